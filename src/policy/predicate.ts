@@ -1,0 +1,27 @@
+/** `undefined` and SQL's NULL both count as `null`. */
+export type Literal = string | number | boolean | null;
+
+/** What a query's filter says about a row, whichever library or SQL dialect spelt it. */
+export type Predicate =
+  | { readonly kind: "all" | "any"; readonly parts: readonly Predicate[] }
+  | { readonly kind: "not"; readonly part: Predicate }
+  | { readonly kind: "in"; readonly path: readonly string[]; readonly values: readonly Literal[] }
+  | { readonly kind: "unknown" };
+
+export const UNKNOWN: Predicate = { kind: "unknown" };
+
+export function allOf(parts: readonly Predicate[]): Predicate {
+  return { kind: "all", parts };
+}
+
+export function anyOf(parts: readonly Predicate[]): Predicate {
+  return { kind: "any", parts };
+}
+
+export function not(part: Predicate): Predicate {
+  return { kind: "not", part };
+}
+
+export function isIn(path: readonly string[], values: readonly Literal[]): Predicate {
+  return { kind: "in", path, values };
+}

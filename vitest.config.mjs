@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["tests/**/*.test.ts"],
+    exclude: ["tests/cases/**", "**/node_modules/**"],
+    // The first test of a file loads a real ORM's declarations into a TypeScript program.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
