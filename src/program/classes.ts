@@ -1,0 +1,109 @@
+import ts from "typescript";
+import { addTo, weakMemo } from "./memo";
+import { declarationOf } from "./scope";
+import { findAll, isAccess, isAssignment, isFunction, isStatic, isThis, keyOf, nameOf, unwrap } from "./syntax";
+
+/** A class, or a function used as one, whose methods are on its `prototype`. */
+export type ClassNode = ts.Node;
+
+export function isParameterProperty(node: ts.Node): node is ts.ParameterDeclaration {
+  return ts.isParameter(node) && ts.isParameterPropertyDeclaration(node, node.parent);
+}
+
+/** `Job` of `Job.prototype`. */
+function prototypeOwner(expression: ts.Expression): ClassNode | undefined {
+  if (!isAccess(expression) || keyOf(expression) !== "prototype") return undefined;
+  return ts.isIdentifier(expression.expression) ? functionOrClass(declarationOf(expression.expression)) : undefined;
+}
+
+function functionOrClass(declaration: ts.Node | undefined): ts.Node | undefined {
+  const value = declaration && ts.isVariableDeclaration(declaration) && declaration.initializer;
+  return value && (isFunction(value) || ts.isClassLike(value)) ? value : declaration;
+}
+
+interface Assigned {
+  readonly instance: Map<ts.Node, ts.Node[]>;
+  readonly statics: Map<ts.Node, ts.Node[]>;
+}
+
+/** Members added by top-level statements: `Job.prototype.run = …`, `Job.prototype = { … }`, `Job.DEFAULTS = …`. */
+const assignedMembers = weakMemo((file: ts.SourceFile): Assigned => {
+  const assigned: Assigned = { instance: new Map(), statics: new Map() };
+  for (const statement of file.statements) {
+    if (!ts.isExpressionStatement(statement) || !isAssignment(statement.expression)) continue;
+    const { left, right } = statement.expression;
+    if (!isAccess(left)) continue;
+    const whole = prototypeOwner(left);
+    const owner = prototypeOwner(left.expression);
+    if (whole && ts.isObjectLiteralExpression(right)) {
+      for (const member of right.properties) addTo(assigned.instance, whole, member);
+    } else if (owner) {
+      addTo(assigned.instance, owner, statement.expression);
+    } else if (ts.isIdentifier(left.expression)) {
+      const holder = functionOrClass(declarationOf(left.expression));
+      if (holder && (isFunction(holder) || ts.isClassLike(holder))) addTo(assigned.statics, holder, statement.expression);
+    }
+  }
+  return assigned;
+});
+
+export const instanceMembers = weakMemo((owner: ClassNode): readonly ts.Node[] => {
+  const assigned = assignedMembers(owner.getSourceFile()).instance.get(owner) ?? [];
+  if (ts.isObjectLiteralExpression(owner)) return owner.properties;
+  if (!ts.isClassLike(owner)) return assigned;
+  const parameters = owner.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters);
+  return [...owner.members.filter((member) => !isStatic(member)), ...parameters.filter(isParameterProperty), ...assigned];
+});
+
+export function staticMembers(owner: ClassNode): readonly ts.Node[] {
+  const assigned = assignedMembers(owner.getSourceFile()).statics.get(owner) ?? [];
+  return ts.isClassLike(owner) ? [...owner.members.filter(isStatic), ...assigned] : assigned;
+}
+
+/** Of overloads, the one with the body. */
+export function memberNamed(members: readonly ts.Node[], name: string): ts.Node | undefined {
+  const named = members.filter((member) => nameOf(member) === name);
+  return named.find(isFunction) ?? named[0];
+}
+
+/** The class of which this function or field is a member. */
+export function ownerOf(member: ts.Node): ClassNode | undefined {
+  const holder = ts.isPropertyDeclaration(member.parent) || ts.isPropertyAssignment(member.parent) ? member.parent : member;
+  const { parent } = holder;
+  if (ts.isClassLike(parent)) return parent;
+  if (isParameterProperty(holder)) return parent.parent;
+  if (ts.isObjectLiteralExpression(parent)) {
+    return (isAssignment(parent.parent) ? prototypeOwner(parent.parent.left) : undefined) ?? parent;
+  }
+  if (isAssignment(parent) && isAccess(parent.left)) return prototypeOwner(parent.left.expression);
+  return assignedMembers(member.getSourceFile()).instance.has(member) ? member : undefined;
+}
+
+/** The function or class member that gives `this` its meaning here. */
+export function thisContainer(node: ts.Node): ts.Node | undefined {
+  return ts.findAncestor(
+    node.parent,
+    (each) =>
+      (isFunction(each) && !ts.isArrowFunction(each)) ||
+      ts.isPropertyDeclaration(each) ||
+      ts.isClassStaticBlockDeclaration(each),
+  );
+}
+
+export function extendsClause(owner: ClassNode): ts.ExpressionWithTypeArguments | undefined {
+  if (!ts.isClassLike(owner)) return undefined;
+  return owner.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+}
+
+/** The assignments in a class to `this.a` or below it, by `a`. */
+export const fieldAssignments = weakMemo((owner: ClassNode): ReadonlyMap<string, readonly ts.BinaryExpression[]> => {
+  const byField = new Map<string, ts.BinaryExpression[]>();
+  const bodies = ts.isClassLike(owner) || ts.isObjectLiteralExpression(owner) ? [owner] : [owner, ...instanceMembers(owner)];
+  for (const assignment of bodies.flatMap((body) => findAll(body, isAssignment))) {
+    let target = unwrap(assignment.left);
+    while (isAccess(target) && !isThis(unwrap(target.expression))) target = unwrap(target.expression);
+    const field = isAccess(target) ? keyOf(target) : undefined;
+    if (field !== undefined) addTo(byField, field, assignment);
+  }
+  return byField;
+});

@@ -1,0 +1,216 @@
+import ts from "typescript";
+import { type ClassNode, extendsClause, instanceMembers, memberNamed, ownerOf, staticMembers, thisContainer } from "./classes";
+import { importOf, libraryName, requiredModule } from "./imports";
+import { packageOf } from "./libraries";
+import type { Members } from "./members";
+import { cached } from "./memo";
+import { assignmentTo, declarationOf, reassignmentsOf } from "./scope";
+import { type Access, type Call, calleeOf, type FunctionNode, isAccess, isAssignment, isFunction, isStatic, isThis, keyOf, nameOf, unwrap } from "./syntax";
+import type { Types } from "./types";
+
+/** What a name stands for. */
+export interface Referent {
+  readonly declaration?: ts.Node;
+  /** For a global or a library's export: `Object.assign`, `lodash.merge`. */
+  readonly external?: string;
+}
+
+const NOTHING: Referent = {};
+const GLOBAL_OBJECTS = new Set(["globalThis", "window", "global", "self"]);
+const MAX_ALIASES = 32;
+
+/** The expression that gives a declaration its first value. */
+export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
+  if (ts.isExportAssignment(declaration)) return declaration.expression;
+  if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name;
+  if (isAssignment(declaration)) return declaration.right;
+  if (ts.isParameter(declaration) || ts.isBindingElement(declaration)) return undefined;
+  return (declaration as Partial<ts.VariableDeclaration>).initializer;
+}
+
+function valueDeclarationOf(symbol: ts.Symbol): ts.Node | undefined {
+  const declaration = symbol.declarations?.find(isFunction) ?? symbol.valueDeclaration ?? symbol.declarations?.[0];
+  return declaration && isAccess(declaration) ? (assignmentTo(declaration) ?? declaration) : declaration;
+}
+
+/** Whether this only gives another name to something: `export default x`, `exports.x = x`, `module.exports = { x }`. */
+function isExportOnly(declaration: ts.Node): boolean {
+  if (ts.isExportAssignment(declaration)) return true;
+  const assignment = ts.isObjectLiteralElement(declaration) ? declaration.parent.parent : declaration;
+  return isAssignment(assignment) && /^(?:module\.)?exports\b/.test(assignment.left.getText());
+}
+
+/** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
+export class Resolver {
+  private readonly imports = new Map<ts.Node, Referent>();
+  private readonly callees = new Map<Call, FunctionNode | ClassNode | undefined>();
+
+  constructor(
+    private readonly types: Types,
+    private readonly members: () => Members,
+  ) {}
+
+  /** A variable, an import, a module's export or a static member. Needs no types. */
+  referent(expression: ts.Expression): Referent {
+    const node = unwrap(expression);
+    if (ts.isIdentifier(node)) {
+      const declaration = declarationOf(node);
+      return declaration ? this.throughImport(declaration) : { external: node.text === "_" ? "lodash" : node.text };
+    }
+    if (isAccess(node)) return this.staticMember(node);
+    const specifier = requiredModule(node);
+    if (!specifier) return NOTHING;
+    const module = this.types.symbolAt(specifier);
+    return this.ofSymbol(module, libraryName({ specifier: specifier.text }));
+  }
+
+  /** Like `referent`, but goes on through `const a = b` and into object literals, to the thing itself. */
+  definition(expression: ts.Expression, depth = 0): Referent {
+    const node = unwrap(expression);
+    if (isFunction(node) || ts.isClassExpression(node) || ts.isObjectLiteralExpression(node)) return { declaration: node };
+    if (depth > MAX_ALIASES) return NOTHING;
+    let referent = this.referent(node);
+    if (referent === NOTHING && isAccess(node)) {
+      referent = this.memberOf(this.definition(node.expression, depth + 1), keyOf(node), true);
+    }
+    return this.throughAliases(referent, depth);
+  }
+
+  /** The project's function or class that a call runs, where that can be told. */
+  callee(call: Call): FunctionNode | ClassNode | undefined {
+    return cached(this.callees, call, () => {
+      const callee = calleeOf(call);
+      const target = callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
+      const found = target ?? (isAccess(callee) ? this.instanceMember(callee, this.members().methods) : undefined);
+      return found && !packageOf(found) && (isFunction(found) || ts.isClassLike(found)) ? found : undefined;
+    });
+  }
+
+  /** The member behind `x.name`, if the project has any member of that name among `candidates`. */
+  instanceMember(access: Access, candidates: ReadonlyMap<string, unknown>): ts.Node | undefined {
+    const name = keyOf(access);
+    if (name === undefined || !candidates.has(name)) return undefined;
+    const receiver = unwrap(access.expression);
+    const owner = receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
+    let member = owner && this.inheritedMember(owner, name);
+    if (!member) {
+      const symbol = this.types.symbolAt(ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression);
+      member = symbol && valueDeclarationOf(symbol);
+    }
+    const value = member && initializerOf(member);
+    return value && isFunction(unwrap(value)) ? unwrap(value) : member;
+  }
+
+  /** The class whose instance `this` is. */
+  classOfThis(node: ts.Node): ClassNode | undefined {
+    const container = isThis(node) ? thisContainer(node) : undefined;
+    return container && !isStatic(container) && !ts.isClassStaticBlockDeclaration(container) ? ownerOf(container) : undefined;
+  }
+
+  /** The class and its ancestors, nearest first. */
+  lineage(owner: ClassNode): ClassNode[] {
+    const classes: ClassNode[] = [];
+    for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each)) classes.push(each);
+    return classes;
+  }
+
+  superclass(owner: ClassNode): ClassNode | undefined {
+    const base = extendsClause(owner);
+    const declaration = base && this.definition(base.expression).declaration;
+    return declaration && (ts.isClassLike(declaration) || isFunction(declaration)) ? declaration : undefined;
+  }
+
+  inheritedMember(owner: ClassNode, name: string): ts.Node | undefined {
+    return this.lineage(owner).map((each) => memberNamed(instanceMembers(each), name)).find(Boolean);
+  }
+
+  private superclassAt(node: ts.Node): ClassNode | undefined {
+    const owner = this.classOfThis(node);
+    return owner && this.superclass(owner);
+  }
+
+  private throughAliases(referent: Referent, depth: number): Referent {
+    const { declaration, external } = referent;
+    if (!declaration || external) return referent;
+    if (ts.isBindingElement(declaration)) return this.destructured(declaration, depth) ?? referent;
+    const value = initializerOf(declaration);
+    if (!value || reassignmentsOf(declaration).length > 0) return referent;
+    const target = this.definition(value, depth + 1);
+    return target.declaration || target.external ? target : referent;
+  }
+
+  /** `const { merge } = lodash`. */
+  private destructured(element: ts.BindingElement, depth: number): Referent | undefined {
+    const source = initializerOf(element.parent.parent);
+    if (!source || !ts.isObjectBindingPattern(element.parent) || element.dotDotDotToken) return undefined;
+    const member = this.memberOf(this.definition(source, depth + 1), (element.propertyName ?? element.name).getText(), true);
+    return member === NOTHING ? undefined : this.throughAliases(member, depth + 1);
+  }
+
+  private staticMember(access: Access): Referent {
+    const receiver = unwrap(access.expression);
+    const key = keyOf(access);
+    if (!isThis(receiver)) return this.memberOf(this.referent(receiver), key, false);
+    const container = thisContainer(receiver);
+    const isOnClass = container && (isStatic(container) || ts.isClassStaticBlockDeclaration(container));
+    return isOnClass ? this.memberOf({ declaration: container.parent }, key, false) : NOTHING;
+  }
+
+  private memberOf({ declaration, external }: Referent, key: string | undefined, intoLiterals: boolean): Referent {
+    if (key === undefined || (!declaration && !external)) return NOTHING;
+    const name = external && (GLOBAL_OBJECTS.has(external) ? key : key === "default" ? external : `${external}.${key}`);
+    if (!declaration) return { external: name };
+    if (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)) {
+      const exported = this.types.exportOf(declaration, key);
+      const whole = exported ? undefined : this.types.exportOf(declaration, "export=");
+      return whole ? this.memberOf(this.ofSymbol(whole, external), key, intoLiterals) : this.ofSymbol(exported, name);
+    }
+    if (name) return { external: name };
+    const value = initializerOf(declaration);
+    const holder = value ? unwrap(value) : declaration;
+    let member: ts.Node | undefined;
+    if (ts.isEnumDeclaration(holder)) member = memberNamed(holder.members, key);
+    else if (ts.isObjectLiteralExpression(holder)) {
+      const isNamespace = isAssignment(declaration) && declaration.left.getText() === "module.exports";
+      if (intoLiterals || isNamespace) member = memberNamed(holder.properties, key);
+    } else if (ts.isClassLike(holder) || isFunction(holder)) {
+      member = this.lineage(holder).map((each) => memberNamed(staticMembers(each), key)).find(Boolean);
+    }
+    return member ? this.throughExport(member) : NOTHING;
+  }
+
+  private throughImport(declaration: ts.Node): Referent {
+    const imported = importOf(declaration);
+    if (!imported) return { declaration };
+    if (this.imports.has(declaration)) return this.imports.get(declaration) ?? NOTHING;
+    this.imports.set(declaration, NOTHING);
+    const { name } = declaration as ts.NamedDeclaration;
+    const referent = this.ofSymbol(name && this.types.symbolAt(name), undefined);
+    this.imports.set(declaration, referent);
+    return referent;
+  }
+
+  /** `external` is kept only if the symbol turns out to be a library's, or cannot be found at all. */
+  private ofSymbol(start: ts.Symbol | undefined, external: string | undefined): Referent {
+    let name = external;
+    let declaration: ts.Node | undefined;
+    let symbol = start;
+    for (let step = 0; symbol && step < MAX_ALIASES; step++, symbol = this.types.nextAlias(symbol)) {
+      declaration = valueDeclarationOf(symbol);
+      const imported = declaration && !packageOf(declaration) ? importOf(declaration) : undefined;
+      if (imported) [name, declaration] = [libraryName(imported), undefined];
+    }
+    if (!declaration) return name === undefined ? NOTHING : { external: name };
+    const isAmbient = declaration.getSourceFile().isDeclarationFile && name?.startsWith("lodash");
+    return packageOf(declaration) || isAmbient ? { declaration, external: name ?? nameOf(declaration) } : this.throughExport(declaration);
+  }
+
+  private throughExport(declaration: ts.Node): Referent {
+    const value = isExportOnly(declaration) ? initializerOf(declaration) : undefined;
+    if (!value || this.imports.get(declaration) === NOTHING) return { declaration };
+    this.imports.set(declaration, NOTHING);
+    const target = this.referent(value);
+    this.imports.delete(declaration);
+    return target === NOTHING ? { declaration } : target;
+  }
+}

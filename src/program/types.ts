@@ -1,0 +1,167 @@
+import { isPropertyReadonlyInType } from "ts-api-utils";
+import ts from "typescript";
+
+const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
+const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
+const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyMap"]);
+
+/** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
+export class Types {
+  constructor(private readonly checker: ts.TypeChecker) {}
+
+  at(node: ts.Node): ts.Type {
+    return this.checker.getTypeAtLocation(node);
+  }
+
+  symbolAt(node: ts.Node): ts.Symbol | undefined {
+    return this.checker.getSymbolAtLocation(node);
+  }
+
+  /** One step along a chain of imports and re-exports. */
+  nextAlias(symbol: ts.Symbol): ts.Symbol | undefined {
+    return symbol.flags & ts.SymbolFlags.Alias ? this.checker.getImmediateAliasedSymbol(symbol) : undefined;
+  }
+
+  /** The declarations of what a name refers to, past any imports. */
+  declarationsAt(name: ts.Node): readonly ts.Declaration[] {
+    const symbol = this.symbolAt(name);
+    const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
+    return target?.declarations ?? [];
+  }
+
+  exportOf(module: ts.Node, name: string): ts.Symbol | undefined {
+    const symbol = (module as { symbol?: ts.Symbol }).symbol;
+    return symbol && this.checker.tryGetMemberInModuleExports(name, symbol);
+  }
+
+  ofSymbol(symbol: ts.Symbol): ts.Type {
+    return this.checker.getTypeOfSymbol(symbol);
+  }
+
+  /** What a value of this type may be: the members of a union, less null and undefined, and a constraint for `T`. */
+  alternatives(type: ts.Type): ts.Type[] {
+    const concrete = type.flags & ts.TypeFlags.Instantiable ? (this.checker.getBaseConstraintOfType(type) ?? type) : type;
+    const members = concrete.isUnion() ? concrete.types : [concrete];
+    return members.filter(({ flags }) => !(flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Void)));
+  }
+
+  member(type: ts.Type, name: string): ts.Symbol | undefined {
+    for (const alternative of this.alternatives(type)) {
+      const symbol = this.checker.getApparentType(alternative).getProperty(name);
+      if (symbol) return symbol;
+    }
+    return undefined;
+  }
+
+  members(type: ts.Type): ts.Symbol[] {
+    return this.alternatives(type).flatMap((alternative) => this.checker.getPropertiesOfType(alternative));
+  }
+
+  property(type: ts.Type, name: string): ts.Type | undefined {
+    const symbol = this.member(type, name);
+    return symbol && this.ofSymbol(symbol);
+  }
+
+  typeArguments(type: ts.Type): readonly ts.Type[] {
+    const isReference = type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
+    return isReference ? this.checker.getTypeArguments(type as ts.TypeReference) : [];
+  }
+
+  /** The items of a list, the values of a map, or what an index signature gives. */
+  elements(type: ts.Type): ts.Type[] {
+    return this.alternatives(type).flatMap((alternative) => {
+      const name = alternative.getSymbol()?.name ?? "";
+      const element = LISTS.has(name) || MAPS.has(name) ? this.typeArguments(alternative)[MAPS.has(name) ? 1 : 0] : undefined;
+      return element ?? alternative.getNumberIndexType() ?? alternative.getStringIndexType() ?? [];
+    });
+  }
+
+  awaited(type: ts.Type): ts.Type {
+    return this.checker.getAwaitedType(type) ?? type;
+  }
+
+  /** The instance type of a class or of anything else that can be constructed. */
+  instance(type: ts.Type): ts.Type | undefined {
+    const [alternative] = this.alternatives(type);
+    if (!alternative) return undefined;
+    if ((alternative.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class && alternative.getProperty("prototype")) {
+      return this.property(alternative, "prototype");
+    }
+    return alternative.getConstructSignatures()[0]?.getReturnType();
+  }
+
+  bases(type: ts.Type): ts.Type[] {
+    const declared = (type as Partial<ts.TypeReference>).target ?? type;
+    return declared.isClassOrInterface() ? this.checker.getBaseTypes(declared) : [];
+  }
+
+  /**
+   * The type arguments that `type` gives to one of its ancestors, or to itself:
+   * `[Order]` for `class Orders extends Repository<Order>` and the ancestor `Repository`.
+   */
+  argumentsFor(type: ts.Type, isAncestor: (symbol: ts.Symbol) => boolean, depth = 0): readonly ts.Type[] | undefined {
+    for (const part of this.alternatives(type).flatMap((each) => (each.isIntersection() ? each.types : [each]))) {
+      const symbol = part.getSymbol();
+      const given = this.typeArguments(part);
+      if (symbol && isAncestor(symbol)) return given;
+      const parameters: readonly ts.Type[] = (part as Partial<ts.TypeReference>).target?.typeParameters ?? [];
+      for (const base of depth < 16 ? this.bases(part) : []) {
+        const inherited = this.argumentsFor(base, isAncestor, depth + 1);
+        if (inherited) return inherited.map((argument) => given[parameters.indexOf(argument)] ?? argument);
+      }
+    }
+    return undefined;
+  }
+
+  /** What a call gives, or lets the compiler infer, for its function's type parameters. */
+  callTypeArguments(call: ts.CallLikeExpression): readonly ts.Type[] {
+    const signature = this.checker.getResolvedSignature(call);
+    // Older compilers lack the method; there, explicit type arguments and the arguments' own types remain.
+    const { checker } = this as unknown as { checker: Partial<ts.TypeChecker> };
+    const inferred = signature && checker.getTypeArgumentsForResolvedSignature?.(signature);
+    return inferred ?? (call as ts.CallExpression).typeArguments?.map((argument) => this.at(argument)) ?? [];
+  }
+
+  signatureDeclaration(call: ts.CallLikeExpression): ts.Node | undefined {
+    return this.checker.getResolvedSignature(call)?.declaration;
+  }
+
+  /** Whether the type forbids writing this key or, with no key, writing anything. */
+  isReadonly(type: ts.Type, key?: string): boolean {
+    return this.alternatives(type).some((each) => {
+      if (READONLY_COLLECTIONS.has(each.getSymbol()?.name ?? "")) return true;
+      if (((each as Partial<ts.TypeReference>).target as Partial<ts.TupleType> | undefined)?.readonly) return true;
+      const named = key === undefined ? undefined : each.getProperty(key);
+      if (named) return isPropertyReadonlyInType(each, named.escapedName, this.checker);
+      if (this.checker.getIndexInfosOfType(each).some((index) => index.isReadonly)) return true;
+      const properties = key === undefined ? each.getProperties() : [];
+      return properties.length > 0 && properties.every((p) => isPropertyReadonlyInType(each, p.escapedName, this.checker));
+    });
+  }
+
+  /** Whether the project's `lib` gives a global interface this member. */
+  globalHas(name: string, member: string, from: ts.Node): boolean {
+    const symbol = this.checker.getSymbolsInScope(from, ts.SymbolFlags.Interface).find((each) => each.name === name);
+    return symbol !== undefined && this.checker.getDeclaredTypeOfSymbol(symbol).getProperty(member) !== undefined;
+  }
+
+  hasGlobal(name: string, from: ts.Node): boolean {
+    return this.checker.getSymbolsInScope(from, ts.SymbolFlags.Value).some((symbol) => symbol.name === name);
+  }
+
+  print(type: ts.Type): string {
+    return this.checker.typeToString(type);
+  }
+}
+
+export function isUntyped(type: ts.Type): boolean {
+  return (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0;
+}
+
+/** Whether a value of this type can have an inside to change. */
+export function mayBeObject(type: ts.Type): boolean {
+  if (type.isUnion()) return type.types.some(mayBeObject);
+  if (type.isIntersection()) return type.types.every(mayBeObject);
+  if (type.flags & ts.TypeFlags.Object) return type.getCallSignatures().length === 0;
+  return isUntyped(type) || (type.flags & (ts.TypeFlags.NonPrimitive | ts.TypeFlags.InstantiableNonPrimitive)) !== 0;
+}
