@@ -12,7 +12,7 @@ export interface MarkerToken {
 
 export interface MarkerText {
   readonly tokens: readonly MarkerToken[];
-  /** Empty when nothing follows the dash, absent when there is no dash. */
+  /** What follows the dash, as written. Absent when there is no dash. */
   readonly reason?: string;
 }
 
@@ -44,7 +44,7 @@ export function tokenizeMarker(text: string): MarkerText {
       continue;
     }
     const dash = matchAt(REASON_DASH, text, at);
-    if (dash !== undefined) return { tokens, reason: collapseSpace(text.slice(at + dash.length)) };
+    if (dash !== undefined) return { tokens, reason: text.slice(at + dash.length) };
     const token = stringAt(text, at) ?? unquotedTokenAt(text, at);
     tokens.push(token);
     at = token.end;

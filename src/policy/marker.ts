@@ -36,7 +36,8 @@ const AT_ODDS_WITH_READONLY: readonly Keyword[] = ["deletable", "except"];
 
 /** Reads what follows `@immutable`, or a settings value. With a problem, the marker is plain but keeps its reason. */
 export function parseMarker(text: string): ParsedMarker {
-  const { tokens, reason } = tokenizeMarker(text);
+  const { tokens, reason: writtenReason = "" } = tokenizeMarker(text);
+  const reason = collapseSpace(writtenReason);
   const plain: Marker = reason ? { ...PLAIN_MARKER, reason } : PLAIN_MARKER;
   const seen = new Set<Keyword>();
   let marker = plain;
