@@ -54,7 +54,11 @@ export function lockedValues({ test, value = null }: Condition): Constraint {
 }
 
 /** What every row that passes the filter has in one field. */
-export function constraintOf(filter: Predicate, isField: (path: readonly string[]) => boolean, holds = true): Constraint {
+export function constraintOf(
+  filter: Predicate,
+  isField: (path: readonly string[]) => boolean,
+  holds = true,
+): Constraint {
   switch (filter.kind) {
     case "unknown":
       return ANY_VALUE;

@@ -17,8 +17,7 @@ export type MarkerProblem =
   | { kind: "unknownWord"; word: string; nearest?: string }
   | { kind: "missingFields" }
   | { kind: "badCondition"; text: string }
-  | { kind: "repeated"; word: string }
-  | { kind: "contradiction"; words: [string, string] };
+  | { kind: "repeated"; word: string };
 
 export interface ParsedMarker {
   marker: Marker;
@@ -30,9 +29,6 @@ interface Clause {
   readonly says: Partial<Marker>;
   readonly next: number;
 }
-
-/** Both permit a write to a record that `readonly` says another system owns. */
-const AT_ODDS_WITH_READONLY: readonly Keyword[] = ["deletable", "except"];
 
 /** Reads what follows `@immutable`, or a settings value. With a problem, the marker is plain but keeps its reason. */
 export function parseMarker(text: string): ParsedMarker {
@@ -56,8 +52,6 @@ export function parseMarker(text: string): ParsedMarker {
     marker = { ...marker, ...clause.says };
     at = clause.next;
   }
-  const permission = marker.readonly ? AT_ODDS_WITH_READONLY.find((keyword) => seen.has(keyword)) : undefined;
-  if (permission) return { marker: plain, problem: { kind: "contradiction", words: ["readonly", permission] } };
   return { marker };
 }
 

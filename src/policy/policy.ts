@@ -18,9 +18,7 @@ export interface Marker {
 }
 
 /** Where a marker was written. */
-export type Place =
-  | { readonly file: string; readonly line: number }
-  | { readonly setting: "entities" | "tables" };
+export type Place = { readonly file: string; readonly line: number } | { readonly setting: "entities" | "tables" };
 
 /** A marker, with what it is on and where it stands. */
 export interface Policy extends Marker {

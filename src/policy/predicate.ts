@@ -25,3 +25,17 @@ export function not(part: Predicate): Predicate {
 export function isIn(path: readonly string[], values: readonly Literal[]): Predicate {
   return { kind: "in", path, values };
 }
+
+/** The same filter, as seen from a row that refers to the filtered one by `relation`. */
+export function below(relation: string, filter: Predicate): Predicate {
+  switch (filter.kind) {
+    case "in":
+      return isIn([relation, ...filter.path], filter.values);
+    case "not":
+      return not(below(relation, filter.part));
+    case "unknown":
+      return filter;
+    default:
+      return { kind: filter.kind, parts: filter.parts.map((part) => below(relation, part)) };
+  }
+}

@@ -15,7 +15,5 @@ export function describeMarkerProblem(problem: MarkerProblem): string {
       return `"when ${problem.text}" is not a condition. Write "when sent", "when !draft" or "when status != 'draft'".`;
     case "repeated":
       return `"${problem.word}" appears twice.`;
-    case "contradiction":
-      return `"${problem.words[0]}" and "${problem.words[1]}" contradict each other.`;
   }
 }

@@ -1,7 +1,19 @@
 import ts from "typescript";
 import { addTo, weakMemo } from "./memo";
 import { declarationOf } from "./scope";
-import { findAll, isAccess, isAssignment, isFunction, isStatic, isThis, keyOf, nameOf, unwrap } from "./syntax";
+import {
+  findAll,
+  findOwn,
+  type FunctionNode,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isStatic,
+  isThis,
+  keyOf,
+  nameOf,
+  unwrap,
+} from "./syntax";
 
 /** A class, or a function used as one, whose methods are on its `prototype`. */
 export type ClassNode = ts.Node;
@@ -41,7 +53,8 @@ const assignedMembers = weakMemo((file: ts.SourceFile): Assigned => {
       addTo(assigned.instance, owner, statement.expression);
     } else if (ts.isIdentifier(left.expression)) {
       const holder = functionOrClass(declarationOf(left.expression));
-      if (holder && (isFunction(holder) || ts.isClassLike(holder))) addTo(assigned.statics, holder, statement.expression);
+      if (holder && (isFunction(holder) || ts.isClassLike(holder)))
+        addTo(assigned.statics, holder, statement.expression);
     }
   }
   return assigned;
@@ -52,7 +65,11 @@ export const instanceMembers = weakMemo((owner: ClassNode): readonly ts.Node[] =
   if (ts.isObjectLiteralExpression(owner)) return owner.properties;
   if (!ts.isClassLike(owner)) return assigned;
   const parameters = owner.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters);
-  return [...owner.members.filter((member) => !isStatic(member)), ...parameters.filter(isParameterProperty), ...assigned];
+  return [
+    ...owner.members.filter((member) => !isStatic(member)),
+    ...parameters.filter(isParameterProperty),
+    ...assigned,
+  ];
 });
 
 export function staticMembers(owner: ClassNode): readonly ts.Node[] {
@@ -68,7 +85,8 @@ export function memberNamed(members: readonly ts.Node[], name: string): ts.Node 
 
 /** The class of which this function or field is a member. */
 export function ownerOf(member: ts.Node): ClassNode | undefined {
-  const holder = ts.isPropertyDeclaration(member.parent) || ts.isPropertyAssignment(member.parent) ? member.parent : member;
+  const holder =
+    ts.isPropertyDeclaration(member.parent) || ts.isPropertyAssignment(member.parent) ? member.parent : member;
   const { parent } = holder;
   if (ts.isClassLike(parent)) return parent;
   if (isParameterProperty(holder)) return parent.parent;
@@ -90,6 +108,19 @@ export function thisContainer(node: ts.Node): ts.Node | undefined {
   );
 }
 
+export function constructorOf(owner: ClassNode): (FunctionNode & { readonly body: ts.Block }) | undefined {
+  const isConstructor = (member: ts.Node): boolean => ts.isConstructorDeclaration(member) && isFunction(member);
+  return ts.isClassLike(owner) ? (owner.members.find(isConstructor) as ReturnType<typeof constructorOf>) : undefined;
+}
+
+export function superCallIn(owner: ClassNode): ts.CallExpression | undefined {
+  const constructor = extendsClause(owner) && constructorOf(owner);
+  return (
+    constructor &&
+    findOwn(constructor, ts.isCallExpression).find(({ expression }) => expression.kind === ts.SyntaxKind.SuperKeyword)
+  );
+}
+
 export function extendsClause(owner: ClassNode): ts.ExpressionWithTypeArguments | undefined {
   if (!ts.isClassLike(owner)) return undefined;
   return owner.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
@@ -98,7 +129,8 @@ export function extendsClause(owner: ClassNode): ts.ExpressionWithTypeArguments 
 /** The assignments in a class to `this.a` or below it, by `a`. */
 export const fieldAssignments = weakMemo((owner: ClassNode): ReadonlyMap<string, readonly ts.BinaryExpression[]> => {
   const byField = new Map<string, ts.BinaryExpression[]>();
-  const bodies = ts.isClassLike(owner) || ts.isObjectLiteralExpression(owner) ? [owner] : [owner, ...instanceMembers(owner)];
+  const bodies =
+    ts.isClassLike(owner) || ts.isObjectLiteralExpression(owner) ? [owner] : [owner, ...instanceMembers(owner)];
   for (const assignment of bodies.flatMap((body) => findAll(body, isAssignment))) {
     let target = unwrap(assignment.left);
     while (isAccess(target) && !isThis(unwrap(target.expression))) target = unwrap(target.expression);

@@ -11,7 +11,9 @@ export interface Import {
 export function requiredModule(expression: ts.Expression): ts.StringLiteralLike | undefined {
   if (!ts.isCallExpression(expression) || !ts.isIdentifier(expression.expression)) return undefined;
   const [specifier] = expression.arguments;
-  return expression.expression.text === "require" && specifier && ts.isStringLiteralLike(specifier) ? specifier : undefined;
+  return expression.expression.text === "require" && specifier && ts.isStringLiteralLike(specifier)
+    ? specifier
+    : undefined;
 }
 
 function from(specifier: ts.Expression | undefined, name?: string): Import | undefined {
@@ -43,7 +45,10 @@ export function importOf(node: ts.Node): Import | undefined {
     }
     case ts.SyntaxKind.BindingElement: {
       const { propertyName } = node as ts.BindingElement;
-      return required(node.parent.parent, propertyName && ts.isIdentifier(propertyName) ? propertyName.text : nameOf(node));
+      return required(
+        node.parent.parent,
+        propertyName && ts.isIdentifier(propertyName) ? propertyName.text : nameOf(node),
+      );
     }
     default:
       return required(node);

@@ -28,7 +28,9 @@ function groupOf(node: ts.Node): keyof Members | undefined {
     case SyntaxKind.PropertyDeclaration:
       return mayBeFunction((node as ts.PropertyDeclaration).initializer) ? "methods" : "fields";
     case SyntaxKind.Parameter:
-      return (node as ts.ParameterDeclaration).modifiers && ts.isConstructorDeclaration(node.parent) ? "fields" : undefined;
+      return (node as ts.ParameterDeclaration).modifiers && ts.isConstructorDeclaration(node.parent)
+        ? "fields"
+        : undefined;
     case SyntaxKind.BinaryExpression:
       if (!isAssignment(node) || !isAccess(node.left)) return undefined;
       if (mayBeFunction(node.right)) return "methods";

@@ -1,11 +1,31 @@
 import ts from "typescript";
-import { type ClassNode, extendsClause, instanceMembers, memberNamed, ownerOf, staticMembers, thisContainer } from "./classes";
+import {
+  type ClassNode,
+  extendsClause,
+  instanceMembers,
+  memberNamed,
+  ownerOf,
+  staticMembers,
+  thisContainer,
+} from "./classes";
 import { importOf, libraryName, requiredModule } from "./imports";
 import { packageOf } from "./libraries";
 import type { Members } from "./members";
 import { cached } from "./memo";
 import { assignmentTo, declarationOf, reassignmentsOf } from "./scope";
-import { type Access, type Call, calleeOf, type FunctionNode, isAccess, isAssignment, isFunction, isStatic, isThis, keyOf, nameOf, unwrap } from "./syntax";
+import {
+  type Access,
+  type Call,
+  calleeOf,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isStatic,
+  isThis,
+  keyOf,
+  nameOf,
+  unwrap,
+} from "./syntax";
 import type { Types } from "./types";
 
 /** What a name stands for. */
@@ -18,6 +38,9 @@ export interface Referent {
 const NOTHING: Referent = {};
 const GLOBAL_OBJECTS = new Set(["globalThis", "window", "global", "self"]);
 const MAX_ALIASES = 32;
+const MAX_HERITAGE = 6;
+/** With more, a call through the interface says little about what any one of them does. */
+const MAX_IMPLEMENTERS = 4;
 
 /** The expression that gives a declaration its first value. */
 export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
@@ -43,7 +66,7 @@ function isExportOnly(declaration: ts.Node): boolean {
 /** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
 export class Resolver {
   private readonly imports = new Map<ts.Node, Referent>();
-  private readonly callees = new Map<Call, FunctionNode | ClassNode | undefined>();
+  private readonly callees = new Map<Call, readonly ts.Node[]>();
 
   constructor(
     private readonly types: Types,
@@ -67,7 +90,8 @@ export class Resolver {
   /** Like `referent`, but goes on through `const a = b` and into object literals, to the thing itself. */
   definition(expression: ts.Expression, depth = 0): Referent {
     const node = unwrap(expression);
-    if (isFunction(node) || ts.isClassExpression(node) || ts.isObjectLiteralExpression(node)) return { declaration: node };
+    if (isFunction(node) || ts.isClassExpression(node) || ts.isObjectLiteralExpression(node))
+      return { declaration: node };
     if (depth > MAX_ALIASES) return NOTHING;
     let referent = this.referent(node);
     if (referent === NOTHING && isAccess(node)) {
@@ -76,14 +100,24 @@ export class Resolver {
     return this.throughAliases(referent, depth);
   }
 
-  /** The project's function or class that a call runs, where that can be told. */
-  callee(call: Call): FunctionNode | ClassNode | undefined {
+  /** The project's functions, or the class, that a call may run. Through an interface, those of its implementers. */
+  implementations(call: Call): readonly ts.Node[] {
     return cached(this.callees, call, () => {
       const callee = calleeOf(call);
-      const target = callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
-      const found = target ?? (isAccess(callee) ? this.instanceMember(callee, this.members().methods) : undefined);
-      return found && !packageOf(found) && (isFunction(found) || ts.isClassLike(found)) ? found : undefined;
+      const isCode = (node: ts.Node | undefined): node is ts.Node =>
+        node !== undefined && (isFunction(node) || ts.isClassLike(node));
+      let target =
+        callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
+      if (!isCode(target) && isAccess(callee)) target = this.instanceMember(callee, this.members().methods);
+      if (!target || packageOf(target) || target.getSourceFile().isDeclarationFile) return [];
+      return isCode(target) ? [target] : this.implementersOf(target);
     });
+  }
+
+  /** The one function or class that a call runs, where that can be told. */
+  callee(call: Call): ts.Node | undefined {
+    const found = this.implementations(call);
+    return found.length === 1 ? found[0] : undefined;
   }
 
   /** The member behind `x.name`, if the project has any member of that name among `candidates`. */
@@ -91,10 +125,13 @@ export class Resolver {
     const name = keyOf(access);
     if (name === undefined || !candidates.has(name)) return undefined;
     const receiver = unwrap(access.expression);
-    const owner = receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
+    const owner =
+      receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
     let member = owner && this.inheritedMember(owner, name);
     if (!member) {
-      const symbol = this.types.symbolAt(ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression);
+      const symbol = this.types.symbolAt(
+        ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression,
+      );
       member = symbol && valueDeclarationOf(symbol);
     }
     const value = member && initializerOf(member);
@@ -104,13 +141,16 @@ export class Resolver {
   /** The class whose instance `this` is. */
   classOfThis(node: ts.Node): ClassNode | undefined {
     const container = isThis(node) ? thisContainer(node) : undefined;
-    return container && !isStatic(container) && !ts.isClassStaticBlockDeclaration(container) ? ownerOf(container) : undefined;
+    return container && !isStatic(container) && !ts.isClassStaticBlockDeclaration(container)
+      ? ownerOf(container)
+      : undefined;
   }
 
   /** The class and its ancestors, nearest first. */
   lineage(owner: ClassNode): ClassNode[] {
     const classes: ClassNode[] = [];
-    for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each)) classes.push(each);
+    for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each))
+      classes.push(each);
     return classes;
   }
 
@@ -121,7 +161,26 @@ export class Resolver {
   }
 
   inheritedMember(owner: ClassNode, name: string): ts.Node | undefined {
-    return this.lineage(owner).map((each) => memberNamed(instanceMembers(each), name)).find(Boolean);
+    return this.lineage(owner)
+      .map((each) => memberNamed(instanceMembers(each), name))
+      .find(Boolean);
+  }
+
+  private implementersOf(signature: ts.Node): ts.Node[] {
+    const contract = ts.isTypeLiteralNode(signature.parent) ? signature.parent.parent : signature.parent;
+    const fulfils = (owner: ts.Node, depth: number): boolean =>
+      owner === contract ||
+      (depth < MAX_HERITAGE &&
+        ((owner as ts.ClassDeclaration).heritageClauses ?? []).some(({ types }) =>
+          types.some(({ expression }) =>
+            this.types.declarationsAt(expression).some((each) => fulfils(each, depth + 1)),
+          ),
+        ));
+    const methods = this.members().methods.get(nameOf(signature) ?? "") ?? [];
+    const found = methods.filter(({ parent }) => ts.isClassLike(parent) && fulfils(parent, 0));
+    return found.length > MAX_IMPLEMENTERS
+      ? []
+      : found.map((method) => unwrap(initializerOf(method) ?? (method as ts.Expression)));
   }
 
   private superclassAt(node: ts.Node): ClassNode | undefined {
@@ -143,7 +202,11 @@ export class Resolver {
   private destructured(element: ts.BindingElement, depth: number): Referent | undefined {
     const source = initializerOf(element.parent.parent);
     if (!source || !ts.isObjectBindingPattern(element.parent) || element.dotDotDotToken) return undefined;
-    const member = this.memberOf(this.definition(source, depth + 1), (element.propertyName ?? element.name).getText(), true);
+    const member = this.memberOf(
+      this.definition(source, depth + 1),
+      (element.propertyName ?? element.name).getText(),
+      true,
+    );
     return member === NOTHING ? undefined : this.throughAliases(member, depth + 1);
   }
 
@@ -174,7 +237,9 @@ export class Resolver {
       const isNamespace = isAssignment(declaration) && declaration.left.getText() === "module.exports";
       if (intoLiterals || isNamespace) member = memberNamed(holder.properties, key);
     } else if (ts.isClassLike(holder) || isFunction(holder)) {
-      member = this.lineage(holder).map((each) => memberNamed(staticMembers(each), key)).find(Boolean);
+      member = this.lineage(holder)
+        .map((each) => memberNamed(staticMembers(each), key))
+        .find(Boolean);
     }
     return member ? this.throughExport(member) : NOTHING;
   }
@@ -202,7 +267,9 @@ export class Resolver {
     }
     if (!declaration) return name === undefined ? NOTHING : { external: name };
     const isAmbient = declaration.getSourceFile().isDeclarationFile && name?.startsWith("lodash");
-    return packageOf(declaration) || isAmbient ? { declaration, external: name ?? nameOf(declaration) } : this.throughExport(declaration);
+    return packageOf(declaration) || isAmbient
+      ? { declaration, external: name ?? nameOf(declaration) }
+      : this.throughExport(declaration);
   }
 
   private throughExport(declaration: ts.Node): Referent {

@@ -20,7 +20,10 @@ const SCOPES = new Set([
 
 type Names = Map<string, ts.Declaration>;
 
-function declareBinding(names: Names, declaration: ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement): void {
+function declareBinding(
+  names: Names,
+  declaration: ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement,
+): void {
   const { name } = declaration;
   if (!ts.isIdentifier(name)) {
     for (const element of name.elements) if (ts.isBindingElement(element)) declareBinding(names, element);
@@ -29,7 +32,7 @@ function declareBinding(names: Names, declaration: ts.VariableDeclaration | ts.P
   }
 }
 
-function isVar(node: ts.Node): node is ts.VariableDeclarationList {
+function isVar(node: ts.Node): node is ts.VariableDeclarationList & { readonly hoisted: true } {
   return ts.isVariableDeclarationList(node) && (node.flags & ts.NodeFlags.BlockScoped) === 0;
 }
 

@@ -78,7 +78,9 @@ export function calleeOf(call: Call): ts.Expression {
 export function argumentsOf(call: Call): readonly ts.Expression[] {
   if (call.kind !== SyntaxKind.TaggedTemplateExpression) return call.arguments ?? [];
   const { template } = call;
-  return ts.isTemplateExpression(template) ? [template, ...template.templateSpans.map((s) => s.expression)] : [template];
+  return ts.isTemplateExpression(template)
+    ? [template, ...template.templateSpans.map((s) => s.expression)]
+    : [template];
 }
 
 export function receiverOf(call: Call): ts.Expression | undefined {
@@ -106,7 +108,8 @@ export function nameOf(declaration: ts.Node): string | undefined {
   if (isAccess(declaration)) return keyOf(declaration);
   const { name } = declaration as ts.NamedDeclaration;
   if (!name) return undefined;
-  if (ts.isComputedPropertyName(name)) return ts.isStringLiteralLike(name.expression) ? name.expression.text : undefined;
+  if (ts.isComputedPropertyName(name))
+    return ts.isStringLiteralLike(name.expression) ? name.expression.text : undefined;
   return "text" in name ? name.text : undefined;
 }
 
@@ -157,7 +160,10 @@ export function walk(root: ts.Node, visit: (node: ts.Node) => boolean | undefine
 
 export function findAll<T extends ts.Node>(root: ts.Node, test: (node: ts.Node) => node is T): T[] {
   const found: T[] = [];
-  walk(root, (node) => void (test(node) && found.push(node)));
+  walk(root, (node) => {
+    if (test(node)) found.push(node);
+    return true;
+  });
   return found;
 }
 
@@ -210,4 +216,15 @@ export function isResultUnused(expression: ts.Node): boolean {
 
 export function lineOf(node: ts.Node, position = node.getStart()): number {
   return node.getSourceFile().getLineAndCharacterOfPosition(position).line + 1;
+}
+
+/** The innermost node whose text, with the comments before it, covers the position. */
+export function nodeAt(file: ts.SourceFile, position: number): ts.Node {
+  for (let node: ts.Node = file; ;) {
+    const child: ts.Node | undefined = ts.forEachChild(node, (each) =>
+      each.pos <= position && position < each.end ? each : undefined,
+    );
+    if (!child) return node;
+    node = child;
+  }
 }

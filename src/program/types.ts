@@ -40,7 +40,8 @@ export class Types {
 
   /** What a value of this type may be: the members of a union, less null and undefined, and a constraint for `T`. */
   alternatives(type: ts.Type): ts.Type[] {
-    const concrete = type.flags & ts.TypeFlags.Instantiable ? (this.checker.getBaseConstraintOfType(type) ?? type) : type;
+    const concrete =
+      type.flags & ts.TypeFlags.Instantiable ? (this.checker.getBaseConstraintOfType(type) ?? type) : type;
     const members = concrete.isUnion() ? concrete.types : [concrete];
     return members.filter(({ flags }) => !(flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Void)));
   }
@@ -63,7 +64,8 @@ export class Types {
   }
 
   typeArguments(type: ts.Type): readonly ts.Type[] {
-    const isReference = type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
+    const isReference =
+      type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
     return isReference ? this.checker.getTypeArguments(type as ts.TypeReference) : [];
   }
 
@@ -71,7 +73,8 @@ export class Types {
   elements(type: ts.Type): ts.Type[] {
     return this.alternatives(type).flatMap((alternative) => {
       const name = alternative.getSymbol()?.name ?? "";
-      const element = LISTS.has(name) || MAPS.has(name) ? this.typeArguments(alternative)[MAPS.has(name) ? 1 : 0] : undefined;
+      const element =
+        LISTS.has(name) || MAPS.has(name) ? this.typeArguments(alternative)[MAPS.has(name) ? 1 : 0] : undefined;
       return element ?? alternative.getNumberIndexType() ?? alternative.getStringIndexType() ?? [];
     });
   }
@@ -135,7 +138,9 @@ export class Types {
       if (named) return isPropertyReadonlyInType(each, named.escapedName, this.checker);
       if (this.checker.getIndexInfosOfType(each).some((index) => index.isReadonly)) return true;
       const properties = key === undefined ? each.getProperties() : [];
-      return properties.length > 0 && properties.every((p) => isPropertyReadonlyInType(each, p.escapedName, this.checker));
+      return (
+        properties.length > 0 && properties.every((p) => isPropertyReadonlyInType(each, p.escapedName, this.checker))
+      );
     });
   }
 

@@ -21,7 +21,9 @@ const packageFolder = nearestFolderWith(["package.json", "tsconfig.json"]);
 /** The folder of the nearest ESLint config, so that globs mean the same wherever the run was started. */
 export function projectRoot(file: string, cwd: string): string {
   const folder = path.dirname(path.resolve(cwd, file));
-  return configFolder(folder) ?? (relativePath(cwd, folder).startsWith("..") ? packageFolder(folder) : undefined) ?? cwd;
+  return (
+    configFolder(folder) ?? (relativePath(cwd, folder).startsWith("..") ? packageFolder(folder) : undefined) ?? cwd
+  );
 }
 
 /** With forward slashes on every platform. */
@@ -31,7 +33,12 @@ export function relativePath(root: string, file: string): string {
 }
 
 const matcher = weakMemo((globs: readonly string[]) => {
-  const patterns = globs.map((glob) => glob.replace(/\\(?![*?{}()[\]])/g, "/").replace(/^\.\//, "").replace(/\/$/, "/**"));
+  const patterns = globs.map((glob) =>
+    glob
+      .replace(/\\(?![*?{}()[\]])/g, "/")
+      .replace(/^\.\//, "")
+      .replace(/\/$/, "/**"),
+  );
   const ignore = patterns.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1));
   const included = patterns.filter((glob) => !glob.startsWith("!"));
   return picomatch(included, { dot: true, ignore });

@@ -46,7 +46,10 @@ function isPlainObject(value: unknown): value is Record<string, unknown> {
 
 function checkMarkers(key: string, markers: unknown): void {
   if (!isPlainObject(markers)) {
-    throw new SettingsError(`.${key}`, `must be an object of names and markers, such as { ${key === "tables" ? "audit_log" : "Payment"}: "" }.`);
+    throw new SettingsError(
+      `.${key}`,
+      `must be an object of names and markers, such as { ${key === "tables" ? "audit_log" : "Payment"}: "" }.`,
+    );
   }
   for (const [name, text] of Object.entries(markers)) {
     const path = `.${key}[${JSON.stringify(name)}]`;
@@ -77,7 +80,10 @@ export function readSettings(given: unknown): Settings {
   for (const [key, value] of entries) {
     if (!keys.includes(key)) {
       const meant = nearest(key, keys);
-      throw new SettingsError(`.${key}`, `is not a setting. ${meant ? `Did you mean "${meant}"?` : `The settings are ${keys.join(", ")}.`}`);
+      throw new SettingsError(
+        `.${key}`,
+        `is not a setting. ${meant ? `Did you mean "${meant}"?` : `The settings are ${keys.join(", ")}.`}`,
+      );
     }
     if (key === "entities" || key === "tables") checkMarkers(key, value);
     else checkList(key, value);

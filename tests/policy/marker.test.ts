@@ -66,8 +66,6 @@ describe("parseMarker", () => {
     ['when status == "sent', { kind: "badCondition", text: 'status == "sent' }],
     ["when !a == 1", { kind: "badCondition", text: "!a == 1" }],
     ["when a WHEN b", { kind: "repeated", word: "when" }],
-    ["deletable readonly", { kind: "contradiction", words: ["readonly", "deletable"] }],
-    ["readonly except a", { kind: "contradiction", words: ["readonly", "except"] }],
   ])("names the problem in `%s`, and keeps the reason", (text, problem) => {
     expect(parseMarker(`${text} -- why`)).toStrictEqual({ marker: { ...PLAIN_MARKER, reason: "why" }, problem });
   });
