@@ -1,0 +1,256 @@
+import ts from "typescript";
+import { extendsClause } from "../program/classes";
+import { isPlatform } from "../program/libraries";
+import { addTo, cached, once } from "../program/memo";
+import type { Project } from "../program/project";
+import { findAll, nameOf } from "../program/syntax";
+import { isUntyped } from "../program/types";
+import type { Settings } from "../settings/settings";
+import { type Entity, type Field, sqlName } from "./entity";
+import { buildEntity, configuredTable, declaredName } from "./entity-builder";
+import { aliasAround, isTypeDeclaration, markerOn } from "./markers";
+import type { Model, Relation } from "./model";
+import { taggedIn } from "./tags";
+
+/** What the catalog needs of the libraries in use. */
+export interface ModelSource {
+  models(project: Project): readonly Model[];
+  /** Its markers stand in schema files rather than in the code. */
+  readonly hasSchemaFiles?: boolean;
+  /** The declarations, or the inner types, behind one of the library's own types. */
+  behindType?(type: ts.Type, project: Project): readonly (ts.Node | ts.Type)[] | undefined;
+}
+
+export const MARKER_HINT = /@immutable|\.Immutable\b/i;
+
+/** Mapped types that still describe the record itself. `Partial`, `Pick` and `Omit` describe a payload instead. */
+const SAME_RECORD =
+  /^(?:Deep)?(?:Readonly|Required|NonNullable|Mutable|Write?able|Immutable|Prettify|Simplify)(?:Deep)?$/;
+/** Immer's drafts stand in for a copy. */
+const DRAFT = /^(?:Writable)?(?:NonArray)?Draft$/;
+
+/** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
+export class Catalog {
+  private readonly built = new Map<Model | ts.Node | string, Entity | undefined>();
+  private readonly byType = new Map<ts.Type, readonly Entity[]>();
+
+  constructor(
+    readonly project: Project,
+    private readonly settings: Settings,
+    private readonly sources: readonly ModelSource[],
+  ) {}
+
+  private readonly index = once(() => {
+    const models = this.sources.flatMap((source) => source.models(this.project));
+    const index = {
+      models,
+      byDeclaration: new Map<ts.Node, Model[]>(),
+      byTable: new Map<string, Model[]>(),
+      byName: new Map<string, Model[]>(),
+    };
+    for (const model of models) {
+      for (const declaration of model.declarations) addTo(index.byDeclaration, declaration, model);
+      if (model.table !== undefined) addTo(index.byTable, sqlName(model.table), model);
+      addTo(index.byName, model.name, model);
+    }
+    return index;
+  });
+
+  private readonly taggedTypes = once(() =>
+    this.project
+      .filesMatching(MARKER_HINT, this.project.allFiles)
+      .flatMap((file) => taggedIn(file, "immutable"))
+      .filter(isTypeDeclaration),
+  );
+
+  /** An alias of a computed type, such as `z.infer<…>`, leaves no trace on the type but its identity. */
+  private readonly computedAliases = once(() => {
+    const aliases = this.taggedTypes()
+      .filter(ts.isTypeAliasDeclaration)
+      .filter(({ type }) => !ts.isTypeLiteralNode(type));
+    return new Map(aliases.map((alias) => [this.project.types.at(alias.name), alias]));
+  });
+
+  /** A marker on a variable makes a constant, and needs no records to be followed. */
+  hasMarkedTypes(): boolean {
+    return this.project
+      .filesMatching(MARKER_HINT, this.project.allFiles)
+      .some(
+        (file) =>
+          /@(?:\w+\.)?Immutable\b/.test(file.text) ||
+          taggedIn(file, "immutable").some((node) => !ts.isVariableDeclaration(node)),
+      );
+  }
+
+  /** The names that a marked class's methods may have: its own members', and those of any subclass. */
+  readonly valueMethodNames = once(() => {
+    const isConfigured = Object.keys(this.settings.entities).length > 0;
+    const files = isConfigured ? this.project.allFiles : this.project.filesMatching(MARKER_HINT, this.project.allFiles);
+    const marked = files.flatMap(({ statements }) => statements.filter(isTypeDeclaration));
+    const own = marked.filter((each) => markerOn(each) ?? Object.hasOwn(this.settings.entities, nameOf(each) ?? ""));
+    const inSubclasses = [...this.project.members().methods].filter(([, methods]) =>
+      methods.some(({ parent }) => extendsClause(parent)),
+    );
+    const members = own.flatMap((each): readonly ts.Node[] => (each as Partial<ts.ClassDeclaration>).members ?? []);
+    return new Set([...members.map(nameOf), ...(own.length > 0 ? inSubclasses.map(([name]) => name) : [])]);
+  });
+
+  /** The markers in schema files. */
+  markersOutsideCode(): string[] {
+    const models = this.sources
+      .filter((source) => source.hasSchemaFiles)
+      .flatMap((source) => source.models(this.project));
+    return models.flatMap((model) => [model, ...model.fields]).flatMap(({ marker }) => marker?.text ?? []);
+  }
+
+  models(): Entity[] {
+    return this.index().models.flatMap((model) => this.ofModel(model) ?? []);
+  }
+
+  /** Every model, marked type and configured table. */
+  all(): Entity[] {
+    const files =
+      Object.keys(this.settings.entities).length > 0
+        ? this.project.allFiles
+        : this.project.filesMatching(MARKER_HINT, this.project.allFiles);
+    const declarations = [...new Set([...files, ...this.project.sourceFiles])].flatMap((file) =>
+      findAll(file, isTypeDeclaration),
+    );
+    const marked = declarations.flatMap((declaration) => this.ofDeclaration(declaration) ?? []);
+    const tables = Object.keys(this.settings.tables).flatMap((key) => this.ofTable(configuredTable(key)));
+    return [...new Set([...this.models(), ...marked, ...tables])];
+  }
+
+  ofDeclaration(declaration: ts.Node): Entity | undefined {
+    const model = this.index().byDeclaration.get(declaration)?.[0];
+    if (model) return this.ofModel(model);
+    const isMarkedLiteral = ts.isTypeLiteralNode(declaration) && declaration.members.some(markerOn);
+    if ((!isTypeDeclaration(declaration) && !isMarkedLiteral) || isPlatform(declaration)) return undefined;
+    const merged =
+      isTypeDeclaration(declaration) && declaration.name
+        ? this.project.types.declarationsAt(declaration.name).filter(isTypeDeclaration)
+        : [];
+    const declarations = merged.length > 0 ? merged : [declaration];
+    return this.build(declarations[0] ?? declaration, () => {
+      const name = declaredName(declaration);
+      const entity = buildEntity(this.project, this.settings, {
+        name,
+        declarations,
+        bases: this.basesOf(declarations),
+      });
+      return entity.isProtected || entity.base ? entity : undefined;
+    });
+  }
+
+  ofName(name: string): Entity | undefined {
+    const model = this.index().byName.get(name)?.[0];
+    return model && this.ofModel(model);
+  }
+
+  /** Always gives an entity: a table that no model names is one with no fields. */
+  ofTable(name: string): Entity[] {
+    const table = name.slice(name.lastIndexOf(".") + 1);
+    const modelled = (this.index().byTable.get(sqlName(table)) ?? []).flatMap((model) => this.ofModel(model) ?? []);
+    if (modelled.length > 0) return modelled;
+    const bare = this.build(sqlName(table), () => {
+      // A class from a declaration file has lost its decorators, which leaves the default table name.
+      const compiled = this.taggedTypes().find(
+        (each) =>
+          ts.isClassLike(each) &&
+          each.getSourceFile().isDeclarationFile &&
+          sqlName(nameOf(each) ?? "") === sqlName(table),
+      );
+      const spelling =
+        Object.keys(this.settings.tables)
+          .map(configuredTable)
+          .find((each) => sqlName(each) === sqlName(table)) ?? table;
+      const declarations = compiled ? [compiled] : [];
+      return buildEntity(this.project, this.settings, {
+        name: compiled ? declaredName(compiled) : spelling,
+        declarations,
+        table: spelling,
+        bases: [],
+      });
+    });
+    return bare ? [bare] : [];
+  }
+
+  /** The entities that a value of this type may be. */
+  ofType(type: ts.Type): readonly Entity[] {
+    const known = this.byType.get(type);
+    if (known) return known;
+    this.byType.set(type, []);
+    const entities = [...new Set(this.findInType(type))];
+    this.byType.set(type, entities);
+    return entities;
+  }
+
+  targetOf({ target }: Relation): Entity | undefined {
+    if (typeof target !== "string") return target && this.ofDeclaration(target);
+    return this.ofName(target) ?? this.ofTable(target)[0];
+  }
+
+  /** For a relation that does not hold the key: the entity and the field that do. */
+  keyHolderOf(owner: Entity, { relation, name }: Field): { entity: Entity; field: Field } | undefined {
+    const entity = relation && !relation.manyToMany && !relation.holdsKey ? this.targetOf(relation) : undefined;
+    const candidates = entity?.fields.filter((each) => {
+      const target = each.relation?.holdsKey ? this.targetOf(each.relation) : undefined;
+      return target !== undefined && owner.is(target);
+    });
+    const field =
+      candidates?.find((each) => each.name === relation?.inverse || each.relation?.inverse === name) ?? candidates?.[0];
+    return entity && field && { entity, field };
+  }
+
+  private findInType(type: ts.Type): readonly Entity[] {
+    if (isUntyped(type) || !(type.flags & (ts.TypeFlags.StructuredType | ts.TypeFlags.Instantiable))) return [];
+    const aliasName = type.aliasSymbol?.name ?? "";
+    if (DRAFT.test(aliasName)) return [];
+    const aliases = [...(type.aliasSymbol?.declarations ?? []), this.computedAliases().get(type)];
+    const aliased = aliases.map((alias) => alias && this.ofDeclaration(alias)).find(Boolean);
+    if (aliased) return [aliased];
+    const alternatives = this.project.types.alternatives(type);
+    if (alternatives.length !== 1 || alternatives[0] !== type) return alternatives.flatMap((each) => this.ofType(each));
+    const [wrapped] = type.aliasTypeArguments ?? [];
+    if (wrapped && SAME_RECORD.test(aliasName)) return this.ofType(wrapped);
+    const own = type.isIntersection() ? type.types.flatMap((part) => this.ofType(part)) : this.declaredBy(type);
+    if (own.length > 0) return own;
+    const behind = this.sources.flatMap((source) => source.behindType?.(type, this.project) ?? []);
+    return behind.flatMap((each) => ("kind" in each ? (this.ofDeclaration(each) ?? []) : this.ofType(each)));
+  }
+
+  private declaredBy(type: ts.Type): Entity[] {
+    // The constructor shares the class's symbol, but is no record.
+    if (type.getConstructSignatures().length > 0 || type.getProperty("prototype")) return [];
+    const declarations = type.getSymbol()?.declarations ?? [];
+    const entity = declarations
+      .map((each) => this.ofDeclaration((ts.isTypeLiteralNode(each) ? aliasAround(each) : undefined) ?? each))
+      .find(Boolean);
+    return entity ? [entity] : [];
+  }
+
+  private ofModel(model: Model): Entity | undefined {
+    return this.build(model, () => {
+      const declaredBase = model.base && this.ofDeclaration(model.base);
+      const bases = [...(declaredBase ? [declaredBase] : []), ...this.basesOf(model.declarations)];
+      return buildEntity(this.project, this.settings, { ...model, model, bases });
+    });
+  }
+
+  private basesOf(declarations: readonly ts.Node[]): Entity[] {
+    const { types } = this.project;
+    const extending = declarations.filter(
+      (each) => (ts.isClassLike(each) || ts.isInterfaceDeclaration(each)) && each.heritageClauses,
+    );
+    const baseTypes = extending.flatMap((each) => types.bases(types.instance(types.at(each)) ?? types.at(each)));
+    return baseTypes.flatMap((base) => this.findInType(base));
+  }
+
+  private build(key: Model | ts.Node | string, make: () => Entity | undefined): Entity | undefined {
+    return cached(this.built, key, () => {
+      // Circular inheritance ends here.
+      this.built.set(key, undefined);
+      return make();
+    });
+  }
+}

@@ -1,0 +1,124 @@
+import ts from "typescript";
+import { parseMarker } from "../policy/marker";
+import { type Marker, PLAIN_MARKER, type Policy } from "../policy/policy";
+import type { Project } from "../program/project";
+import { nameOf } from "../program/syntax";
+import { type Settings, withoutTag } from "../settings/settings";
+import { Entity, type Field, sqlName } from "./entity";
+import { firstMissingField, type Shape } from "./field-check";
+import { dataMembersOf, markerOn } from "./markers";
+import type { DeclaredMarker, Model, ModelField } from "./model";
+
+export interface Blueprint {
+  readonly name: string;
+  readonly declarations: readonly ts.Node[];
+  readonly model?: Model;
+  readonly table?: string;
+  readonly bases: readonly Entity[];
+}
+
+/** Gathers an entity's markers. The settings come first, then its own tag, its ORM's flag and its ancestors. */
+export function buildEntity(project: Project, settings: Settings, blueprint: Blueprint): Entity {
+  const { name, declarations, model, bases } = blueprint;
+  const base = bases.find((each) => each.isProtected) ?? bases[0];
+  const table = blueprint.table ?? (model?.sharesTable ? base?.table : undefined);
+  const names = [name, ...declarations.flatMap((declaration) => nameOf(declaration) ?? [])];
+  const plainFields = fieldsOf(blueprint);
+  const shape: Shape = { name, declarations, fields: plainFields };
+
+  const policyFor = (subject: string, declared: DeclaredMarker | undefined): Policy | undefined => {
+    if (!declared) return undefined;
+    const { marker } = parseMarker(withoutTag(declared.text));
+    const understood: Marker = firstMissingField(project, shape, marker)
+      ? { ...PLAIN_MARKER, reason: marker.reason }
+      : marker;
+    return { ...understood, subject, place: declared.place, flag: declared.flag };
+  };
+
+  const configured = configuredMarkers(settings, names, table);
+  const known = new Entity({ name, declarations, fields: plainFields, listsAllFields: false });
+  const extraFields = [...configured.keys()].flatMap((key): Field[] =>
+    key === "" || known.field(key) ? [] : [{ name: key, column: key, stored: true }],
+  );
+  const members = declarations.flatMap(dataMembersOf);
+  const fields = [...plainFields, ...extraFields].map((field): Field => {
+    const key = [...configured.keys()].find((each) => each !== "" && (known.field(each)?.name ?? each) === field.name);
+    const own = members.filter((member) => nameOf(member) === field.name);
+    const tagged = (field.policy ? own : [...own, field.declaration])
+      .map((each) => each && markerOn(each))
+      .find(Boolean);
+    const declared =
+      (key === undefined ? undefined : configured.get(key)) ?? tagged ?? (field.policy ? undefined : field.marker);
+    return { ...field, policy: policyFor(`${name}.${field.name}`, declared) ?? field.policy };
+  });
+  const own =
+    configured.get("") ??
+    (model?.marker?.flag ? undefined : model?.marker) ??
+    declarations.map(markerOn).find(Boolean) ??
+    model?.marker;
+  const policy = policyFor(name, own) ?? base?.policy;
+  const listsAllFields = (model?.fields.length ?? 0) > 0 || (base?.listsAllFields === true && model !== undefined);
+  return new Entity({ name, declarations, model, base, table, policy, fields, listsAllFields });
+}
+
+function fieldsOf({ declarations, model, bases }: Blueprint): Field[] {
+  const fields = new Map<string, Field>();
+  for (const field of bases.flatMap((base) => base.fields)) fields.set(field.name, field);
+  const listed = model?.fields ?? [];
+  const isStoredByDefault = listed.length === 0 && !(model && bases.some((base) => base.listsAllFields));
+  for (const declaration of declarations.flatMap(dataMembersOf)) {
+    const name = nameOf(declaration);
+    if (name !== undefined && !fields.has(name))
+      fields.set(name, { name, column: name, declaration, stored: isStoredByDefault });
+  }
+  for (const field of listed) {
+    const earlier = fields.get(field.name);
+    const declaration = field.declaration ?? earlier?.declaration;
+    fields.set(field.name, {
+      ...field,
+      declaration,
+      column: field.column ?? field.name,
+      stored: isStored(field),
+      policy: earlier?.policy,
+    });
+  }
+  return [...fields.values()];
+}
+
+function isStored({ relation }: ModelField): boolean {
+  return !relation || relation.holdsKey === true;
+}
+
+/** The markers that the settings give this entity, by field name; its own is under `""`. */
+function configuredMarkers(
+  settings: Settings,
+  names: readonly string[],
+  table: string | undefined,
+): Map<string, DeclaredMarker> {
+  const markers = new Map<string, DeclaredMarker>();
+  for (const [key, text] of Object.entries(settings.tables)) {
+    const parts = key.split(".");
+    // `a.b` is a column of `a`, or table `b` in schema `a`.
+    const at =
+      table === undefined ? -1 : parts.findIndex((part, index) => index < 2 && sqlName(part) === sqlName(table));
+    const isAnotherTablesColumn = at === 1 && parts.length === 2 && !SCHEMA_NAMES.test(parts[0] ?? "");
+    if (at >= 0 && !isAnotherTablesColumn) markers.set(parts[at + 1] ?? "", { text, place: { setting: "tables" } });
+  }
+  for (const [key, text] of Object.entries(settings.entities)) {
+    const [type = "", field = ""] = key.split(".");
+    if (names.includes(type)) markers.set(field, { text, place: { setting: "entities" } });
+  }
+  return markers;
+}
+
+const SCHEMA_NAMES = /^(?:public|dbo|main)$/i;
+
+/** The table that a key of the `tables` setting names. */
+export function configuredTable(key: string): string {
+  const [first = "", second, third] = key.split(".");
+  return second !== undefined && (third !== undefined || SCHEMA_NAMES.test(first)) ? second : first;
+}
+
+export function declaredName(declaration: ts.Node): string {
+  return nameOf(declaration) ?? nameOf(declaration.parent) ?? "default";
+}

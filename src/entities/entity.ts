@@ -1,0 +1,82 @@
+import type ts from "typescript";
+import type { Policy } from "../policy/policy";
+import type { Model, ModelField } from "./model";
+
+export interface Field extends ModelField {
+  readonly column: string;
+  readonly policy?: Policy;
+  /** False for a member that the ORM does not persist. */
+  readonly stored: boolean;
+}
+
+/** SQL names match ignoring case and underscores, which covers the usual naming strategies. */
+export function sqlName(name: string): string {
+  return name.replaceAll("_", "").toLowerCase();
+}
+
+export interface EntityParts {
+  readonly name: string;
+  readonly declarations: readonly ts.Node[];
+  readonly model?: Model;
+  readonly base?: Entity;
+  readonly table?: string;
+  readonly policy?: Policy;
+  readonly fields: readonly Field[];
+  /** Whether a name that is not among `fields` is known not to be stored. */
+  readonly listsAllFields: boolean;
+}
+
+/** A marked type, an ORM's model or a bare table, with its policies. */
+export class Entity implements EntityParts {
+  readonly name: string;
+  readonly declarations: readonly ts.Node[];
+  readonly model?: Model;
+  readonly base?: Entity;
+  readonly table?: string;
+  readonly policy?: Policy;
+  readonly fields: readonly Field[];
+  readonly listsAllFields: boolean;
+  readonly isProtected: boolean;
+
+  constructor(parts: EntityParts) {
+    ({ name: this.name, declarations: this.declarations, model: this.model, base: this.base } = parts);
+    ({ table: this.table, policy: this.policy, fields: this.fields, listsAllFields: this.listsAllFields } = parts);
+    this.isProtected = this.policy !== undefined || this.fields.some(({ policy }) => policy);
+  }
+
+  /** A row of its own, where the immutability of a record that refers to it stops. */
+  get isRow(): boolean {
+    return this.table !== undefined;
+  }
+
+  get keys(): string[] {
+    return this.fields.filter(({ key }) => key).map(({ name }) => name);
+  }
+
+  is(other: Entity): boolean {
+    return this === other || (this.base?.is(other) ?? false);
+  }
+
+  /** By property or column name. Of a dotted path, the first segment counts. */
+  field(path: string): Field | undefined {
+    const [name = path] = path.split(".");
+    const wanted = sqlName(name);
+    return (
+      this.fields.find((field) => field.name === name) ??
+      this.fields.find((field) => field.stored && sqlName(field.column) === wanted) ??
+      this.fields.find((field) => field.stored && sqlName(field.name) === wanted) ??
+      this.fields.find((field) => field.embedded && wanted.startsWith(sqlName(field.column)))
+    );
+  }
+
+  /** A relation and its foreign key are two names for one column. */
+  fieldsSharing(field: Field): Field[] {
+    const column = sqlName(field.column);
+    return this.fields.filter(
+      (each) => each === field || (each.stored && field.stored && sqlName(each.column) === column),
+    );
+  }
+}
+
+/** Stands for a table whose name is only known at run time. */
+export const UNKNOWN_TABLE = new Entity({ name: "?", declarations: [], fields: [], listsAllFields: false });

@@ -1,0 +1,64 @@
+// What an adapter says about a library's entities. The catalog adds markers, settings and inheritance.
+import type ts from "typescript";
+import type { Place } from "../policy/policy";
+
+/** A marker that is not a tag in the code: an ORM's own flag, or a comment in a schema file. */
+export interface DeclaredMarker {
+  /** The words after `@immutable`. */
+  readonly text: string;
+  readonly place: Place;
+  /** How the ORM spells it, such as `update: false`. */
+  readonly flag?: string;
+}
+
+export interface Relation {
+  /** One of the other model's declarations, or its name. */
+  readonly target: ts.Node | string | undefined;
+  /** Set on the side whose row holds the foreign key. */
+  readonly holdsKey?: boolean;
+  /** The field on the other side. It is looked up where absent. */
+  readonly inverse?: string;
+  /** Rows of a join table tie the two together, and neither holds a key. */
+  readonly manyToMany?: boolean;
+  /** On the side that holds the key: what the database does to this row when the target is deleted. */
+  readonly onDelete?: "cascade" | "setNull";
+  /** `onDelete` is only the ORM's default. */
+  readonly implied?: boolean;
+  /** The ORM's record-level removal of this row removes the target's rows too. */
+  readonly removesTarget?: boolean;
+  /** What happens to a row that is taken out of this collection. */
+  readonly orphans?: "delete" | "setNull";
+}
+
+export interface ModelField {
+  readonly name: string;
+  /** Defaults to the name. For a relation that holds the key, the key's column. */
+  readonly column?: string;
+  /** Where a tag on this field would stand. */
+  readonly declaration?: ts.Node;
+  readonly marker?: DeclaredMarker;
+  readonly key?: "generated" | "natural";
+  /** The ORM changes it on every update: `updatedAt`, a version. */
+  readonly maintained?: boolean;
+  /** A soft delete sets it. */
+  readonly softDelete?: boolean;
+  /** Spread over several columns that start with `column`. */
+  readonly embedded?: boolean;
+  readonly relation?: Relation;
+}
+
+export interface Model {
+  readonly name: string;
+  /** Everything that stands for it, and may carry its marker: a class, a row type, a schema or table constant. */
+  readonly declarations: readonly ts.Node[];
+  /** Absent for an abstract base or an embeddable. A subclass that shares its parent's table sets `sharesTable`. */
+  readonly table?: string;
+  readonly sharesTable?: boolean;
+  readonly schema?: string;
+  /** A declaration of the model it extends, where no `extends` clause says so. */
+  readonly base?: ts.Node;
+  /** Its own stored fields and relations. With none, every member of its type counts as stored. */
+  readonly fields: readonly ModelField[];
+  readonly marker?: DeclaredMarker;
+  readonly isView?: boolean;
+}
