@@ -1,0 +1,135 @@
+import ts from "typescript";
+import { type Allowance, allowanceFor } from "./allowances";
+import { Constants } from "./constants/constants";
+import { judgeConstant } from "./constants/verdict";
+import { conditionFieldNames } from "./entities/condition-fields";
+import { sqlName, UNKNOWN_TABLE } from "./entities/entity";
+import type { Finding } from "./findings";
+import { summarise } from "./flow/functions";
+import { Relevance } from "./flow/relevance";
+import type { Flow } from "./flow/run";
+import { Summaries } from "./flow/summaries";
+import { asHatch } from "./hatches/casts";
+import { overriddenGuards } from "./hatches/guards";
+import { Hatches } from "./hatches/hatches";
+import { Orms } from "./orms/orms";
+import { orGiveUp } from "./program/give-up";
+import { addTo, cached, once, weakMemo } from "./program/memo";
+import { type Project, projectOf } from "./program/project";
+import { callsOn } from "./reading/call-site";
+import { allCallersAllow } from "./records/callers";
+import type { Settings } from "./settings/settings";
+
+/** How sure a fault is, surest first. All but the first are reported only where an option asks for them. */
+export const GRADES = ["certain", "anyConstant", "impliedCascade", "unmarkedTable", "cannotTell"] as const;
+export type Grade = (typeof GRADES)[number];
+
+export interface Fault<F extends Finding = Finding> {
+  readonly finding: F;
+  readonly grade: Grade;
+  /** What allows it where it stands. */
+  readonly allowedBy: Allowance | undefined;
+}
+
+function createFlow(project: Project, settings: Settings): Flow {
+  const orms = new Orms(project, settings);
+  const constants = new Constants(project);
+  const { catalog } = orms.entities;
+  const isConfigured = Object.keys({ ...settings.entities, ...settings.tables }).length > 0;
+  const conditionFields = once(() => conditionFieldNames(project, settings, catalog));
+  const flow: Flow = {
+    project,
+    settings,
+    constants,
+    catalog,
+    orms,
+    hatches: new Hatches(project, settings),
+    relevance: new Relevance(project, constants),
+    summaries: new Summaries((unit, reach) => summarise(flow, unit, reach)),
+    hasRecords: isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes(),
+    hasConditions: () => conditionFields().size > 0,
+    isConditionField: (name) => conditionFields().size > 0 && conditionFields().has(sqlName(name)),
+  };
+  return flow;
+}
+
+/** The one analysis behind every rule and command, for one version of a program. */
+export class Analysis {
+  readonly flow: Flow;
+
+  constructor(project: Project, settings: Settings) {
+    this.flow = createFlow(project, settings);
+  }
+
+  /** Every write, hatch and change to a constant in the file, whether or not anything is wrong with it. */
+  findingsIn(file: ts.SourceFile): Finding[] {
+    const { flow } = this;
+    const findings: Finding[] = [];
+    const units = new Set<ts.Node>([file]);
+    for (const unit of units) {
+      const summary = flow.summaries.of(unit, flow.hasRecords ? "inputs" : "constants");
+      for (const finding of summary.findings) findings.push(finding);
+      for (const inner of summary.units) units.add(inner);
+      if (flow.hasRecords && ts.isClassLike(unit)) findings.push(...orGiveUp(() => overriddenGuards(flow, unit), []));
+    }
+    return findings;
+  }
+
+  /** Everything in the file that goes against a marker or a constant, allowed or not. */
+  allFaultsIn(file: ts.SourceFile, root: string): Fault[] {
+    return this.findingsIn(file).flatMap((found) => orGiveUp(() => this.faultOf(found, root) ?? [], []));
+  }
+
+  /** One fault for each place: the surest of those that are not allowed. */
+  faultsIn(file: ts.SourceFile, root: string): readonly Fault[] {
+    const byPlace = new Map<ts.Node, Fault[]>();
+    for (const fault of this.allFaultsIn(file, root)) addTo(byPlace, placeOf(fault.finding), fault);
+    return [...byPlace.values()].map((faults) => faults.reduce((a, b) => (rank(b) < rank(a) ? b : a)));
+  }
+
+  private faultOf(found: Finding, root: string): Fault | undefined {
+    const grade = this.gradeOf(found);
+    if (!grade) return undefined;
+    const allowedBy = allowanceFor(this.flow, root, found);
+    const hatch =
+      found.kind === "write" && grade === "certain" && allowedBy !== "hatch" ? asHatch(this.flow, found) : undefined;
+    return hatch
+      ? { finding: hatch, grade, allowedBy: allowanceFor(this.flow, root, hatch) }
+      : { finding: found, grade, allowedBy };
+  }
+
+  private gradeOf(finding: Finding): Grade | undefined {
+    if (finding.kind === "constant")
+      return ({ fault: "certain", all: "anyConstant", fine: undefined } as const)[judgeConstant(this.flow, finding)];
+    if (finding.kind !== "write") return "certain";
+    const { breach, entity, operation, callers, cascade, isRawSql } = finding;
+    if (breach) {
+      if (callers && !finding.isInHatch && allCallersAllow(this.flow, callers)) return undefined;
+      return breach.uncertain ? "cannotTell" : cascade === "implied" ? "impliedCascade" : "certain";
+    }
+    if (operation === "insert" || cascade) return undefined;
+    if (entity === UNKNOWN_TABLE) return "cannotTell";
+    return isRawSql && !entity?.isProtected ? "unmarkedTable" : undefined;
+  }
+}
+
+/** The calls of one chain are one place. */
+function placeOf({ site, kind }: Finding): ts.Node {
+  return kind === "hatch" ? site : (callsOn(site).at(-1) ?? site);
+}
+
+const KINDS: readonly Finding["kind"][] = ["hatch", "write", "lock", "constant"];
+
+function rank({ finding, grade, allowedBy }: Fault): number {
+  return (allowedBy ? 100 : 0) + GRADES.indexOf(grade) * 10 + KINDS.indexOf(finding.kind);
+}
+
+const analyses = weakMemo((program: ts.Program) => {
+  const bySettings = new Map<string, Analysis>();
+  return (settings: Settings) =>
+    cached(bySettings, JSON.stringify(settings), () => new Analysis(projectOf(program), settings));
+});
+
+export function analysisOf(program: ts.Program, settings: Settings): Analysis {
+  return analyses(program)(settings);
+}

@@ -1,0 +1,133 @@
+import ts from "typescript";
+import { ANY_TAG, tagOn } from "../entities/tags";
+import { parseMarker } from "../policy/marker";
+import { packageOf } from "../program/libraries";
+import { cached, weakMemo } from "../program/memo";
+import type { Project } from "../program/project";
+import { initializerOf } from "../program/resolver";
+import { isModuleLevel, reassignmentsOf } from "../program/scope";
+import { calleeOf, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../program/syntax";
+import type { Constant } from "./constant";
+import { hasNoInside, initialValue, isFilledData } from "./contents";
+import { freezeKind, isAsConst } from "./freezing";
+import { keepsPosition } from "./patterns";
+import { ReadonlyTypes } from "./readonly-types";
+
+const hasTags = weakMemo((file: ts.SourceFile) => ANY_TAG.test(file.text));
+const frozenLater = weakMemo(
+  (file: ts.SourceFile) =>
+    new Set([...file.text.matchAll(/^(?:Object\.|deep)freeze\((\w+)\)/gim)].map(([, name]) => name)),
+);
+
+export function wordsOf(name: string): string[] {
+  return name
+    .replaceAll(/([a-z\d])([A-Z])/g, "$1 $2")
+    .toLowerCase()
+    .split(/[^a-z]+/);
+}
+
+function isConstantName(name: string): boolean {
+  return (
+    /^[#_$]*\p{Lu}[\p{Lu}\d_$]+$/u.test(name) ||
+    wordsOf(name).some((word) => /^(?:defaults?|initial|empty)$/.test(word))
+  );
+}
+
+/** Decides which declarations are constants, and of which kind. */
+export class Constants {
+  private readonly known = new Map<ts.Node, Constant | undefined>();
+  private readonly readonlyTypes: ReadonlyTypes;
+
+  constructor(private readonly project: Project) {
+    this.readonlyTypes = new ReadonlyTypes(project.types);
+  }
+
+  of(declaration: ts.Node): Constant | undefined {
+    const scope = scopeOf(declaration);
+    if (!scope) return undefined;
+    const { type, initializer } = declaration as Partial<ts.VariableDeclaration>;
+    const mayBeOne =
+      scope === "shared" ||
+      type !== undefined ||
+      (initializer && isAsConst(initializer)) ||
+      hasTags(declaration.getSourceFile());
+    return mayBeOne ? cached(this.known, declaration, () => this.classify(declaration, scope === "local")) : undefined;
+  }
+
+  private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {
+    const isTaggable =
+      hasTags(declaration.getSourceFile()) &&
+      (!isLocal || ts.isVariableDeclaration(declaration) || (ts.isParameter(declaration) && !declaration.modifiers));
+    if (isTaggable && tagOn(declaration, "mutable")) return undefined;
+    const value = isFunction(declaration) ? undefined : initializerOf(declaration);
+    if (value && hasNoInside(value)) return undefined;
+    const base = { declaration, name: displayName(declaration), isLocal };
+    const tag = isTaggable ? tagOn(declaration, "immutable") : undefined;
+    if (tag) return { ...base, kind: "declared", declaredBy: "marker", reason: parseMarker(tag.text).marker.reason };
+    const isFixed = isLocal || !ts.isVariableDeclaration(declaration) || reassignmentsOf(declaration).length === 0;
+    const declaredBy = isFixed ? this.declaredBy(declaration, value, isLocal) : undefined;
+    if (declaredBy) return { ...base, kind: "declared", declaredBy };
+    const isLet = ts.isVariableDeclaration(declaration) && declaration.parent.flags & ts.NodeFlags.Let;
+    if (isLocal || !isFixed || packageOf(declaration)) return undefined;
+    if (
+      !isLet &&
+      isConstantName(nameOf(declaration) ?? "") &&
+      (value ?? declaration.getSourceFile().isDeclarationFile) &&
+      !isAlias(value)
+    )
+      return { ...base, kind: "named" };
+    if (value && !isLet && !ts.isPropertyDeclaration(declaration) && isFilledData(this.project, value))
+      return { ...base, kind: "other" };
+    return value && this.mayMakePattern(unwrap(value)) && keepsPosition(initialValue(this.project, declaration))
+      ? { ...base, kind: "pattern" }
+      : undefined;
+  }
+
+  private declaredBy(declaration: ts.Node, value: ts.Expression | undefined, isLocal: boolean): Constant["declaredBy"] {
+    const { type } = declaration as Partial<ts.VariableDeclaration>;
+    if (value && isAsConst(value) && !(isLocal && type)) return "asConst";
+    // A local that is frozen is followed as a lock, from the call on.
+    if (!isLocal && value && freezeKind(this.project, unwrap(value))) return "freeze";
+    if (this.readonlyTypes.isReadonly(type ?? (value && ts.isAsExpression(value) ? value.type : undefined)))
+      return "readonlyType";
+    return undefined;
+  }
+
+  private mayMakePattern(value: ts.Expression): boolean {
+    if (!ts.isCallExpression(value) && !ts.isNewExpression(value)) return ts.isRegularExpressionLiteral(value);
+    const { declaration, external } = this.project.resolver.definition(calleeOf(value));
+    return (
+      external === "RegExp" ||
+      (declaration !== undefined && isFunction(declaration) && /RegExp|\/[a-z]*[gy]/.test(declaration.body.getText()))
+    );
+  }
+
+  /** `Object.freeze(settings);` as a top-level statement, which holds by the time any function runs. */
+  isFrozenLater({ declaration, name }: Constant): boolean {
+    return frozenLater(declaration.getSourceFile()).has(name);
+  }
+}
+
+/** `const ENV = process.env` only gives another name to something, which is a constant or not in its own right. */
+function isAlias(value: ts.Expression | undefined): boolean {
+  const node = value && unwrap(value);
+  return node !== undefined && (ts.isIdentifier(node) || isAccess(node));
+}
+
+function scopeOf(node: ts.Node): "shared" | "local" | undefined {
+  if (ts.isVariableDeclaration(node)) return isModuleLevel(node) && ts.isIdentifier(node.name) ? "shared" : "local";
+  if (ts.isPropertyDeclaration(node)) return isStatic(node) ? "shared" : "local";
+  if (ts.isParameter(node) || isFunction(node)) return "local";
+  if (ts.isExportAssignment(node)) return "shared";
+  const assignment = ts.isPropertyAssignment(node) ? node.parent.parent : node;
+  if (!isAssignment(assignment) || !isAccess(assignment.left) || isThis(assignment.left.expression)) return undefined;
+  const isTopLevel = ts.isExpressionStatement(assignment.parent) && ts.isSourceFile(assignment.parent.parent);
+  return isTopLevel && (assignment === node || assignment.left.getText() === "module.exports") ? "shared" : undefined;
+}
+
+function displayName(declaration: ts.Node): string {
+  const name = nameOf(declaration) ?? (declaration as Partial<ts.NamedDeclaration>).name?.getText();
+  if (isFunction(declaration)) return `${name ?? nameOf(declaration.parent) ?? "callback"}()`;
+  if (isStatic(declaration)) return `${nameOf(declaration.parent) ?? "this"}.${name ?? ""}`;
+  return name === undefined || name === "exports" ? "the default export" : name;
+}

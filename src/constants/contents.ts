@@ -1,0 +1,124 @@
+// What a constant starts out holding, as far as its initializer tells.
+import ts from "typescript";
+import { excludedKeys, isAnyKey } from "../flow/heap";
+import type { Project } from "../program/project";
+import { initializerOf } from "../program/resolver";
+import { calleeOf, isFunction, isUndefined, unwrap } from "../program/syntax";
+import { isUntyped, mayBeObject } from "../program/types";
+import { contextOf } from "../reading/context";
+import { literalOf, Operand } from "../reading/operand";
+import { entriesOf, itemsOf } from "../reading/structure";
+
+export function initialValue(project: Project, declaration: ts.Node): Operand {
+  return new Operand(contextOf(project), initializerOf(declaration));
+}
+
+/** A primitive, a function or a class. */
+export function hasNoInside(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (literalOf(node) !== undefined || isFunction(node) || ts.isClassExpression(node) || isUndefined(node)) return true;
+  if (ts.isCallExpression(node))
+    return /^(?:Symbol|String|Number|Boolean|BigInt|parseInt|Symbol\.for|Math\.\w+)$/.test(node.expression.getText());
+  const isArithmetic =
+    ts.isBinaryExpression(node) &&
+    node.operatorToken.kind < ts.SyntaxKind.AmpersandAmpersandToken &&
+    node.operatorToken.kind !== ts.SyntaxKind.CommaToken;
+  return isArithmetic || ts.isTemplateExpression(node) || ts.isPrefixUnaryExpression(node) || ts.isBigIntLiteral(node);
+}
+
+const DATA_CONSTRUCTORS = /^(?:Map|Set|Date|(?:url\.)?URL(?:SearchParams)?|Headers|\w+\d+Array)$/;
+
+/** A literal, or a built-in collection or value, that starts with something in it. */
+export function isFilledData({ resolver }: Project, expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (ts.isObjectLiteralExpression(node)) return node.properties.length > 0;
+  if (ts.isArrayLiteralExpression(node)) return node.elements.length > 0;
+  const [first] = ts.isNewExpression(node) ? (node.arguments ?? []) : [];
+  return (
+    first !== undefined &&
+    !isEmptyLiteral(first) &&
+    !isSize(node, first) &&
+    DATA_CONSTRUCTORS.test(resolver.referent(calleeOf(node as ts.NewExpression)).external ?? "")
+  );
+}
+
+function isEmptyLiteral(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  return (
+    (ts.isObjectLiteralExpression(node) && node.properties.length === 0) ||
+    (ts.isArrayLiteralExpression(node) && node.elements.length === 0)
+  );
+}
+
+/** `new Uint8Array(256)` and `Buffer.alloc(8)` are room to fill. */
+function isSize(call: ts.Expression, argument: ts.Expression): boolean {
+  return (
+    /Array$|Buffer$|alloc\w*$|^DataView$/.test(calleeOf(call as ts.NewExpression).getText()) &&
+    !ts.isArrayLiteralExpression(unwrap(argument))
+  );
+}
+
+export function startsEmpty(value: Operand): boolean {
+  return value.origins().some(({ node }) => {
+    if (!node || isEmptyLiteral(node)) return node !== undefined;
+    if (!ts.isNewExpression(node) && !ts.isCallExpression(node)) return false;
+    const [first] = node.arguments ?? [];
+    if (!first) return node.expression.getText() !== "Date";
+    return isEmptyLiteral(first) || first.kind === ts.SyntaxKind.NullKeyword || isSize(node, first);
+  });
+}
+
+/** What the initializer spells at a path. Absent where some step of it is not spelt out. */
+export function spelledAt(value: Operand, path: readonly string[]): Operand[] | undefined {
+  let level = [value];
+  for (const key of path) {
+    const next: Operand[] = [];
+    for (const holder of level.flatMap((each) => each.origins())) {
+      const { node } = holder;
+      if (node && hasNoInside(node)) continue;
+      if (node && ts.isArrayLiteralExpression(node))
+        next.push(...(isAnyKey(key) || /^\d+$/.test(key) ? itemsOf(holder) : []));
+      else if (node && ts.isObjectLiteralExpression(node)) {
+        const entries = entriesOf(holder).filter(
+          ({ name }) => name === undefined || (isAnyKey(key) ? !excludedKeys(key).includes(name) : name === key),
+        );
+        if (entries.some(({ name, value: inner }) => name === undefined && !inner.node)) return undefined;
+        next.push(...entries.map((entry) => entry.value));
+      } else return undefined;
+    }
+    level = next;
+  }
+  return level;
+}
+
+/** The types at a path below a type. `any` stays `any`, and a path that does not exist gives none. */
+export function typesAt({ types }: Project, type: ts.Type, path: readonly string[]): ts.Type[] {
+  let level = [type];
+  for (const key of path) {
+    level = level
+      .flatMap((holder) => {
+        if (isUntyped(holder)) return [holder];
+        const named = isAnyKey(key) ? undefined : types.property(holder, key);
+        const elements = named ? [] : types.elements(holder);
+        if (named ?? elements.length > 0) return named ?? elements;
+        const members = isAnyKey(key)
+          ? types.members(holder).filter(({ name }) => !excludedKeys(key).includes(name))
+          : [];
+        return members.map((member) => types.ofSymbol(member));
+      })
+      .filter(mayBeObject)
+      .slice(0, 32);
+  }
+  return level;
+}
+
+/** Whether the path leads to an object. A walk over all keys stands for many paths, and may find only primitives. */
+export function holdsObjectAt(project: Project, declaration: ts.Node, type: ts.Type, path: readonly string[]): boolean {
+  const value = initialValue(project, declaration);
+  const spelled = path.length > 0 && value.exists ? spelledAt(value, path) : undefined;
+  if (!spelled) return typesAt(project, type, path).some(mayBeObject);
+  return spelled.some((each) => {
+    const held = each.node && hasNoInside(each.node) ? undefined : each.type();
+    return held !== undefined && mayBeObject(held);
+  });
+}

@@ -1,0 +1,54 @@
+// Writes that spell out the constant's name, which is what deliberate ones nearly always do.
+import ts from "typescript";
+import { FUNCTIONS, METHODS } from "../flow/builtin-table";
+import type { Project } from "../program/project";
+import { assignmentTo, longestAccess, mentionsOf } from "../program/scope";
+import { calledName, calleeOf, isAccess, isResultUnused, nameOf, unwrap, wrapped } from "../program/syntax";
+
+/** Whether the expression is the constant, or a path below it, by its own name. */
+export function namesConstant(
+  { resolver }: Project,
+  expression: ts.Expression | undefined,
+  declaration: ts.Node,
+): boolean {
+  for (let node = expression && unwrap(expression); node;) {
+    if (resolver.referent(node).declaration === declaration) return true;
+    const inner = ts.isCallExpression(node) && ["get", "at"].includes(calledName(node) ?? "") ? calleeOf(node) : node;
+    node = isAccess(inner) ? unwrap(inner.expression) : undefined;
+  }
+  return false;
+}
+
+/** A sort or merge whose result is used reads as a copy, and is no sign that the variable is state. */
+function isDeliberateWrite(project: Project, use: ts.Node): boolean {
+  const target = longestAccess(use);
+  const { parent } = target;
+  const isBelow = target !== wrapped(use);
+  if (ts.isCallExpression(parent)) {
+    const isMethod = parent.expression === target;
+    const builtin = isMethod
+      ? METHODS.get(calledName(parent) ?? "")
+      : parent.arguments[0] === target
+        ? FUNCTIONS.get(project.resolver.definition(calleeOf(parent)).external ?? "")
+        : undefined;
+    if (builtin?.returns === "element" && !builtin.mutates) return isDeliberateWrite(project, parent);
+    const looksLikeCopy = builtin?.mutates === "reorder" || builtin?.mutates === "merge";
+    return builtin?.mutates !== undefined && builtin.mutates !== "match" && (!looksLikeCopy || isResultUnused(parent));
+  }
+  const isStep =
+    (ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent)) &&
+    [ts.SyntaxKind.PlusPlusToken, ts.SyntaxKind.MinusMinusToken].includes(parent.operator);
+  return isBelow && (isStep || ts.isDeleteExpression(parent) || assignmentTo(target) !== undefined);
+}
+
+export function isWrittenByName(project: Project, declaration: ts.Node, files: readonly ts.SourceFile[]): boolean {
+  const name = nameOf(declaration);
+  if (name === undefined) return false;
+  return files
+    .flatMap((file) => mentionsOf(name, file))
+    .some((mention) => {
+      const use =
+        ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? mention.parent : mention;
+      return isDeliberateWrite(project, use) && project.resolver.referent(use).declaration === declaration;
+    });
+}

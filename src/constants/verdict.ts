@@ -1,0 +1,132 @@
+// Whether a change to a constant is a fault, by the kind of constant.
+import ts from "typescript";
+import type { ConstantFinding } from "../findings";
+import { isAnyKey } from "../flow/heap";
+import type { Flow } from "../flow/run";
+import { UNKNOWN_FIELDS } from "../policy/fields";
+import { instanceMembers, memberNamed, ownerOf, thisContainer } from "../program/classes";
+import type { Project } from "../program/project";
+import {
+  calledName,
+  enclosingFunction,
+  hasModifier,
+  isAccess,
+  isCall,
+  isFunction,
+  isResultUnused,
+  isThis,
+  keyOf,
+  nameOf,
+  receiverOf,
+  unwrap,
+  wrapped,
+} from "../program/syntax";
+import { contextOf } from "../reading/context";
+import type { Constant } from "./constant";
+import { wordsOf } from "./constants";
+import { holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
+import { isWrittenByName, namesConstant } from "./named-writes";
+import { keepsPosition, managesPosition } from "./patterns";
+
+/** `all` is a fault only when every module-level constant counts as a named one. */
+export type ConstantVerdict = "fault" | "all" | "fine";
+
+export function declaredType({ types }: Project, { declaration }: Constant): ts.Type {
+  if (isFunction(declaration) && declaration.type) return types.awaited(types.at(declaration.type));
+  const { name } = declaration as Partial<ts.NamedDeclaration>;
+  return types.at(
+    name ??
+      (ts.isBinaryExpression(declaration)
+        ? declaration.right
+        : ((declaration as Partial<ts.ExportAssignment>).expression ?? declaration)),
+  );
+}
+
+export function judgeConstant({ project, constants }: Flow, finding: ConstantFinding): ConstantVerdict {
+  const { constant, path, mutation } = finding;
+  const type = declaredType(project, constant);
+  const { names: keys, rest } = mutation.kind === "assign" ? mutation.fields(contextOf(project)) : UNKNOWN_FIELDS;
+  if (mutation.kind === "match") return movesPattern(project, finding) ? "fault" : "fine";
+  if (constant.kind === "pattern" || keys.includes("lastIndex")) return "fine";
+  const targets = typesAt(project, type, path);
+  if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
+    return "fine";
+  if (constant.isLocal && constant.declaredBy !== "marker") {
+    return targets.some((target) =>
+      (rest === "none" ? keys : [undefined]).some((key) => project.types.isReadonly(target, key)),
+    )
+      ? "fault"
+      : "fine";
+  }
+  if (isHousekeeping(finding)) return "fine";
+  if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
+    return "fault";
+  const isByName = namesConstant(project, finding.trail ? receiverIn(finding) : mutation.target, constant.declaration);
+  const isNamedFault = !(isByName && isSetUp(finding)) && !isStore(project, constant, isByName);
+  if (constant.kind === "named") return isNamedFault ? "fault" : "fine";
+  const readsAsCopy =
+    (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trail;
+  const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
+  return (!isByName || readsAsCopy) && !isState ? "fault" : isNamedFault ? "all" : "fine";
+}
+
+/** `COUNTER` of `COUNTER.bump()`, where the method changes its own receiver. */
+function receiverIn({ trail }: ConstantFinding): ts.Expression | undefined {
+  return trail?.at === "this" && isCall(trail.call) ? receiverOf(trail.call) : undefined;
+}
+
+function movesPattern(project: Project, { constant, path, mutation, site }: ConstantFinding): boolean {
+  if (constant.isLocal === true || !mutation.target || !enclosingFunction(site)) return false;
+  const patterns = spelledAt(initialValue(project, constant.declaration), path) ?? [];
+  const isManagedByCaller =
+    isCall(site) &&
+    site !== mutation.node &&
+    ts.isCallExpression(site) &&
+    site.arguments.some((argument) => managesPosition(site, argument));
+  return patterns.some(keepsPosition) && !managesPosition(mutation.node, mutation.target) && !isManagedByCaller;
+}
+
+/** While its own module loads, in a statement, a loop, or a callback that runs there and then. */
+function isSetUp({ site, constant }: ConstantFinding): boolean {
+  if (site.getSourceFile() !== constant.declaration.getSourceFile()) return false;
+  for (let fn = enclosingFunction(site); fn; fn = enclosingFunction(fn)) {
+    const { parent } = wrapped(fn);
+    const runsAtOnce =
+      ts.isCallExpression(parent) &&
+      (unwrap(parent.expression) === fn || /^(?:forEach|each|map|reduce|flatMap)$/.test(calledName(parent) ?? ""));
+    if (!runsAtOnce) return false;
+  }
+  return true;
+}
+
+export function isStore(project: Project, { declaration, name }: Constant, isByName: boolean): boolean {
+  if (wordsOf(name).includes("empty")) return false;
+  const value = initialValue(project, declaration);
+  // A declaration file does not say how a constant starts.
+  return (
+    (!value.exists || startsEmpty(value)) && (isByName || isWrittenByName(project, declaration, project.sourceFiles))
+  );
+}
+
+/** A logger or a scheduler keeps private state in its own methods. A class that can be copied is a value instead. */
+function isHousekeeping({ mutation, path, constant, trail }: ConstantFinding): boolean {
+  let access =
+    mutation.kind === "assign" && mutation.target && isThis(unwrap(mutation.target))
+      ? wrapped(mutation.target).parent
+      : mutation.target && unwrap(mutation.target);
+  while (access && isAccess(access) && !isThis(unwrap(access.expression))) access = unwrap(access.expression);
+  const container = trail && access && isAccess(access) ? thisContainer(access) : undefined;
+  const owner = container && ownerOf(container);
+  const field = access && isAccess(access) ? keyOf(access) : undefined;
+  if (!owner || field === undefined || constant.declaredBy === "marker") return false;
+  const isOwnState =
+    (mutation.target !== undefined && isThis(unwrap(mutation.target))) ||
+    path.some((key) => key === field && !isAnyKey(key));
+  const members = instanceMembers(owner);
+  const member = memberNamed(members, field);
+  const isHidden =
+    /^[#_]/.test(field) ||
+    (member !== undefined &&
+      (hasModifier(member, ts.SyntaxKind.PrivateKeyword) || hasModifier(member, ts.SyntaxKind.ProtectedKeyword)));
+  return isOwnState && isHidden && !members.some((each) => /^(?:clone|copy|equals)$/.test(nameOf(each) ?? ""));
+}

@@ -1,0 +1,52 @@
+import type { Catalog } from "../entities/catalog";
+import { UNKNOWN_TABLE } from "../entities/entity";
+import { exactly } from "../policy/constraint";
+import { ALL_FIELDS, type Fields } from "../policy/fields";
+import { HOLE, readSql, type SqlWrite } from "../sql/reader";
+import type { Sql, Write } from "./adapter";
+import { deletes, inserts, updates } from "./writes";
+
+export interface Statements {
+  readonly writes: readonly Write[];
+  /** The words that turn a database's guard off. */
+  readonly guardOff: string | undefined;
+  /** Some text starts with a hole, so even its verb is unknown. */
+  readonly isIncomplete: boolean;
+}
+
+function fieldsOf({ columns = [], moreColumns, assigned }: SqlWrite): Fields {
+  return {
+    names: columns,
+    rest: moreColumns ? "unknown" : "none",
+    assigned: (column) => (assigned?.has(column) ? exactly(assigned.get(column) ?? null) : undefined),
+  };
+}
+
+function writesOf(catalog: Catalog, write: SqlWrite): Write[] {
+  const named = write.table === null ? [UNKNOWN_TABLE] : catalog.ofTable(write.table);
+  // Several classes may share one table, and the root of them speaks for it.
+  const entities = named.filter((entity) => !named.some((other) => other !== entity && entity.is(other)));
+  const { where } = write;
+  switch (write.operation) {
+    case "insert":
+      return inserts(entities);
+    case "update":
+      return updates(entities, fieldsOf(write), { where });
+    case "replace":
+      return [...updates(entities, ALL_FIELDS), ...inserts(entities)];
+    case "delete":
+    case "truncate":
+      return deletes(entities, { where, emptiesReferrers: write.cascade });
+  }
+}
+
+export function readStatements(catalog: Catalog, { texts, dialect, parameter }: Sql): Statements {
+  const readings = texts.map((text) => readSql(text, { dialect, parameter }));
+  return {
+    writes: readings.flatMap(({ writes }) => writes).flatMap((write) => writesOf(catalog, write)),
+    guardOff: readings.find(({ guardOff }) => guardOff)?.guardOff,
+    isIncomplete: texts.some((text) =>
+      text.replace(/^\s*(?:\/\*[^]*?\*\/\s*|--.*\n\s*|begin\s*;\s*)*/i, "").startsWith(HOLE),
+    ),
+  };
+}

@@ -1,0 +1,57 @@
+// The vocabulary that adapters build their readings from.
+import type { Entity } from "../entities/entity";
+import { type Fields, named, NO_FIELDS, setsNothing, withoutFields } from "../policy/fields";
+import type { Write } from "./adapter";
+import type { Entities } from "./entities";
+
+type Details = Partial<Omit<Write, "entities" | "operation" | "fields">>;
+
+export function inserts(entities: readonly Entity[], details?: Details): Write[] {
+  return [{ entities, operation: "insert", fields: NO_FIELDS, route: "bypass", ...details }];
+}
+
+/** An update that sets nothing sends nothing. */
+export function updates(entities: readonly Entity[], fields: Fields, details?: Details): Write[] {
+  return setsNothing(fields) ? [] : [{ entities, operation: "update", fields, route: "bypass", ...details }];
+}
+
+export function deletes(entities: readonly Entity[], details?: Details): Write[] {
+  return [{ entities, operation: "delete", fields: NO_FIELDS, route: "bypass", ...details }];
+}
+
+/** The conflict keys, by default the primary key, are rewritten with their own value and do not count. */
+export function upserts(
+  entities: readonly Entity[],
+  fields: Fields,
+  conflict?: readonly string[],
+  details?: Details,
+): Write[] {
+  const keys = conflict ?? entities.flatMap((entity) => entity.keys);
+  return [...updates(entities, withoutFields(fields, keys), details), ...inserts(entities, details)];
+}
+
+/** Undoing a soft delete updates the column that marks it. */
+export function restores(entities: readonly Entity[], details?: Details): Write[] {
+  const columns = entities.flatMap(({ fields }) =>
+    fields.filter(({ softDelete }) => softDelete).map(({ name }) => name),
+  );
+  return updates(entities, named(...(columns.length > 0 ? columns : ["deletedAt"])), details);
+}
+
+/** Linking or unlinking two records updates the side that holds the key. Unlinking may delete an orphan. */
+export function relinks(
+  lookup: Entities,
+  owners: readonly Entity[],
+  relation: string,
+  details?: Details & { unlinks?: boolean },
+): Write[] {
+  return owners.flatMap((owner) => {
+    const field = owner.field(relation);
+    if (field?.relation?.holdsKey) return updates([owner], named(field.name), details);
+    const holder = field && lookup.catalog.keyHolderOf(owner, field);
+    if (!holder) return [];
+    const onChild = { route: details?.route ?? "bypass", through: owner };
+    const isOrphaned = details?.unlinks === true && field.relation?.orphans === "delete";
+    return isOrphaned ? deletes([holder.entity], onChild) : updates([holder.entity], named(holder.field.name), onChild);
+  });
+}

@@ -1,0 +1,67 @@
+// A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
+import ts from "typescript";
+import { summarise, unitOf } from "../flow/functions";
+import type { HeapObject } from "../flow/heap";
+import type { Flow, Run } from "../flow/run";
+import { State } from "../flow/state";
+import { SAVED } from "../flow/traits";
+import { Translation } from "../flow/translation";
+import { mentionsOf, referencesTo } from "../program/scope";
+import { type Call, calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../program/syntax";
+
+export interface CallerCheck {
+  /** The record, as a parameter of the helper or a part of one. */
+  readonly record: HeapObject;
+  isAllowed(run: Run, record: HeapObject): boolean;
+}
+
+const MAX_HELPERS = 16;
+
+/** The calls that run `fn`, or that take it as a callback. */
+function usesOf({ project }: Flow, fn: ts.Node): Call[] {
+  const name = nameOf(fn) ?? nameOf(wrapped(fn).parent);
+  if (name === undefined) return [];
+  const mentions = project.sourceFiles
+    .flatMap((file) => mentionsOf(name, file))
+    .flatMap((mention): readonly ts.Node[] =>
+      ts.isImportSpecifier(mention.parent) && mention.parent.propertyName === mention
+        ? referencesTo(mention.parent)
+        : [mention],
+    );
+  return mentions.flatMap((mention) => {
+    const use = wrapped(isAccess(mention.parent) && mention.parent.expression !== mention ? mention.parent : mention);
+    const { parent } = use;
+    if (!isCall(parent)) return [];
+    const isCallee = wrapped(calleeOf(parent)) === use;
+    const targets = isCallee
+      ? project.resolver.implementations(parent)
+      : [project.resolver.definition(use as ts.Expression).declaration];
+    return targets.includes(fn) ? [parent] : [];
+  });
+}
+
+export function allCallersAllow(flow: Flow, check: CallerCheck, seen = new Set<ts.Node>()): boolean {
+  const fn = check.record.root.input?.fn;
+  if (!fn || seen.size > MAX_HELPERS) return false;
+  if (seen.has(fn)) return true;
+  const uses = usesOf(flow, fn);
+  if (uses.every((use) => contains(fn, use))) return false;
+  return [...new Set(uses.map(unitOf))].every((unit) => {
+    const verdicts: (boolean | HeapObject)[] = [];
+    summarise(flow, unit, "inputs", {
+      fn,
+      onCall(run, inputs) {
+        const records = new Translation(run, fn, new State(), inputs).of([check.record]);
+        verdicts.push(
+          true,
+          ...records.map((record) => check.isAllowed(run, record) || (!run.state.trait(record, SAVED) && record)),
+        );
+      },
+    });
+    const passesOn = (record: HeapObject): boolean =>
+      allCallersAllow(flow, { ...check, record }, new Set(seen).add(fn));
+    return (
+      verdicts.length > 0 && verdicts.every((verdict) => (typeof verdict === "boolean" ? verdict : passesOn(verdict)))
+    );
+  });
+}

@@ -1,0 +1,148 @@
+// Whether the code has ruled out the state in which a `when` marker protects a record.
+import { type Entity, sqlName } from "../entities/entity";
+import { type Breach, isSameField } from "../entities/judge";
+import { isTypeDeclaration } from "../entities/markers";
+import type { HeapObject } from "../flow/heap";
+import { read } from "../flow/properties";
+import type { Run } from "../flow/run";
+import { ASSIGNED_VALUE, STORED_VALUE } from "../flow/traits";
+import {
+  ANY_VALUE,
+  type Constraint,
+  constraintOf,
+  either,
+  excludes,
+  lockedValues,
+  opposite,
+  TRUTHY,
+} from "../policy/constraint";
+import type { Fields } from "../policy/fields";
+import type { Condition } from "../policy/policy";
+import type { Predicate } from "../policy/predicate";
+import { constraintOfType } from "../reading/operand";
+
+export function conditionsOf({ policy, fields }: Entity): Condition[] {
+  return [policy, ...fields.map((field) => field.policy)].flatMap((each) => each?.when ?? []);
+}
+
+/** The condition's path as the code spells it: a marker in the `tables` setting names columns. */
+function propertyPath(entity: Entity, { path }: Condition): string[] {
+  return path.map((key, index) => (index === 0 ? (entity.field(key)?.name ?? key) : key));
+}
+
+function domainOf(run: Run, entity: Entity, condition: Condition): () => Constraint {
+  return () => {
+    const { types } = run.flow.project;
+    const declaration = entity.declarations.find(isTypeDeclaration);
+    let type = declaration && types.at(declaration.name ?? declaration);
+    for (const key of propertyPath(entity, condition)) type = type && types.property(type, key);
+    return type ? constraintOfType(types, type) : ANY_VALUE;
+  };
+}
+
+/** What a query's filter says of the condition's field. */
+export function filtered(run: Run, entity: Entity, condition: Condition, where: Predicate): Constraint {
+  const [first = "", ...rest] = condition.path;
+  const relation = entity.field(first)?.relation;
+  const related = relation && run.flow.catalog.targetOf(relation);
+  const isNameOf = (word: string, each: Entity | undefined): boolean =>
+    [each?.table, each?.name].some((name) => name && sqlName(name) === sqlName(word));
+  const matches = ([head = "", ...tail]: readonly string[]): boolean => {
+    if (tail.length !== rest.length) return tail.length > rest.length && isNameOf(head, entity) && matches(tail);
+    const isRelatedTable = rest.length > 0 && (isNameOf(head, related) || sqlName(head) === `${sqlName(first)}s`);
+    const isSame = (key: string, index: number): boolean =>
+      related && index === 0 ? isSameField(related, key, rest[0] ?? "") : sqlName(key) === sqlName(rest[index] ?? "");
+    return (isSameField(entity, head, first) || isRelatedTable) && tail.every(isSame);
+  };
+  return constraintOf(where, matches);
+}
+
+/** The objects that stand for the condition's field on this record. A relation known to be missing has none. */
+export function conditionFields(run: Run, entity: Entity, record: HeapObject, condition: Condition): HeapObject[] {
+  const path = propertyPath(entity, condition);
+  let holders = [record];
+  for (const key of path.slice(0, -1)) {
+    holders = read(run, holders, key).filter((each) => !excludes(run.state.trait(each, STORED_VALUE), TRUTHY));
+  }
+  return holders.map((holder) => holder.part(path.at(-1) ?? ""));
+}
+
+/** A row changes state when it is saved, and a plain object as soon as the field is set. */
+function currentValue(run: Run, entity: Entity, field: HeapObject): Constraint {
+  const stored = run.state.trait(field, STORED_VALUE);
+  const assigned = entity.isRow ? undefined : run.state.trait(field, ASSIGNED_VALUE);
+  if (!assigned) return stored;
+  return assigned.onEveryPath ? assigned.value : either(assigned.value, stored);
+}
+
+export interface Circumstances {
+  readonly entity: Entity;
+  readonly fields: Fields;
+  readonly record?: HeapObject;
+  readonly where?: Predicate;
+}
+
+/** The state is ruled out, or the write does nothing but enter it. */
+export function isOutsideState(
+  run: Run,
+  { policy, fields: hit, setsMore }: Breach,
+  { entity, fields, record, where }: Circumstances,
+): boolean {
+  const { when } = policy;
+  if (!when) return false;
+  const [locked, domain] = [lockedValues(when), domainOf(run, entity, when)];
+  const onRecord = record ? conditionFields(run, entity, record, when) : [];
+  const known = record
+    ? onRecord.map((field) => currentValue(run, entity, field))
+    : [where ? filtered(run, entity, when, where) : ANY_VALUE];
+  if (known.every((each) => excludes(each, locked, domain))) return true;
+  const isLocked = (value: Constraint | undefined): boolean =>
+    value !== undefined && excludes(value, opposite(locked), domain);
+  if (when.path.length > 1 || known.some(isLocked)) return false;
+  const onlyEnters = hit.every(
+    (name) => isSameField(entity, name, when.path[0] ?? "") && isLocked(fields.assigned?.(name)),
+  );
+  if (fields.rest !== "changed") return hit.length > 0 && onlyEnters && !setsMore;
+  const isEntered = (field: HeapObject): boolean => {
+    const assigned = run.state.trait(field, ASSIGNED_VALUE);
+    return assigned?.onEveryPath === true && isLocked(assigned.value);
+  };
+  return onlyEnters && (hit.length > 0 || onRecord.every(isEntered));
+}
+
+/** After a save, what was assigned is what is stored. A row inserted without the field is taken to start out open. */
+export function noteStoredState(run: Run, entity: Entity, record: HeapObject, wasNew: boolean): void {
+  for (const condition of conditionsOf(entity).filter(({ path }) => path.length === 1)) {
+    for (const field of conditionFields(run, entity, record, condition)) {
+      const assigned = run.state.trait(field, ASSIGNED_VALUE);
+      const before =
+        wasNew && record.copies.length === 0 ? opposite(lockedValues(condition)) : run.state.trait(field, STORED_VALUE);
+      run.state.setTrait(
+        field,
+        STORED_VALUE,
+        !assigned ? before : assigned.onEveryPath ? assigned.value : either(assigned.value, before),
+      );
+      run.state.setTrait(field, ASSIGNED_VALUE, undefined);
+    }
+  }
+}
+
+/** A record that a query loaded or wrote is in whatever state the query says. */
+export function noteFilteredState(run: Run, entity: Entity, record: HeapObject, where: Predicate): void {
+  for (const condition of conditionsOf(entity)) {
+    const constraint = filtered(run, entity, condition, where);
+    for (const field of conditionFields(run, entity, record, condition))
+      run.state.setTrait(field, STORED_VALUE, constraint);
+  }
+}
+
+/** A record-level update, such as `invoice.update({ sent: true })`, stores what it sets. */
+export function noteAssignedFields(run: Run, entity: Entity, record: HeapObject, fields: Fields): void {
+  for (const condition of conditionsOf(entity).filter(({ path }) => path.length === 1)) {
+    const name = fields.names.find((each) => isSameField(entity, each, condition.path[0] ?? ""));
+    if (name === undefined) continue;
+    const assigned = { value: fields.assigned?.(name) ?? ANY_VALUE, onEveryPath: true };
+    for (const field of conditionFields(run, entity, record, condition))
+      run.state.setTrait(field, ASSIGNED_VALUE, assigned);
+  }
+}
