@@ -1,0 +1,88 @@
+import type { Constant } from "../src/constants/constant";
+import { remediesFor } from "../src/constants/remedies";
+import { placeOf } from "../src/entities/markers";
+import type { ConstantFinding } from "../src/findings";
+import { isAnyKey } from "../src/flow/heap";
+import { lineOf } from "../src/program/syntax";
+import { createRule, type Report } from "./support/create-rule";
+import { placeText, spanOf, wayText } from "./support/wording";
+
+export interface Options {
+  /** With `all`, every module-level `const` with contents is held to the standard of a named constant. */
+  readonly constants: "likely" | "all";
+}
+
+const defaults: Options = { constants: "likely" };
+
+const DECLARED = {
+  marker: "marked @immutable",
+  freeze: "frozen",
+  asConst: "declared as const",
+  readonlyType: "of a readonly type",
+};
+
+function kindText({ kind, declaredBy }: Constant): string {
+  return declaredBy ? DECLARED[declaredBy] : kind === "named" ? "a constant by its name" : "shared by every caller";
+}
+
+function startText({ constant, path }: ConstantFinding): string {
+  return constant.name + path.map((key) => (isAnyKey(key) ? "[…]" : /^\d/.test(key) ? `[${key}]` : `.${key}`)).join("");
+}
+
+function adviceText({ constant, trail, path }: ConstantFinding): string {
+  const copy = `${trail ? "Pass" : "Change"} a copy${path.length > 0 ? " that reaches this deep" : ""}`;
+  return constant.kind === "declared" ? `${copy}.` : `${copy}, or mark it @mutable if it is meant to change.`;
+}
+
+const messages = {
+  mutated: "This changes {{name}}, which is {{kind}} ({{place}}). {{way}}. {{advice}}",
+  lastIndex:
+    "This moves lastIndex on the shared RegExp {{name}} ({{place}}), so the next match starts there. {{way}}. Drop the g or y flag, or set lastIndex to 0 first.",
+  frozen: "This changes an object that was frozen on line {{line}}. {{way}}. Change a copy, or freeze it later.",
+  copyingMethod: "Use {{code}}, which returns a copy.",
+  newTarget: "Merge into a new object: {{code}}.",
+  copy: "Use a copy: {{code}}.",
+  markMutable: "Mark it {{code}}: it is meant to change.",
+};
+
+export default createRule({
+  name: "no-constant-mutation",
+  description: "Disallow changing a constant in place, however far the reference has travelled",
+  hasSuggestions: true,
+  options: {
+    defaults,
+    schema: {
+      constants: {
+        type: "string",
+        enum: ["likely", "all"],
+        description: "Which module-level constants get every mutation reported.",
+      },
+    },
+  },
+  messages,
+  reports: (file, options) =>
+    file.faults().flatMap<Report<keyof typeof messages>>(({ finding, grade }) => {
+      const { site, trail } = finding;
+      if (finding.kind === "lock" && !finding.isRecord) {
+        const data = { line: String(lineOf(finding.lock.call)), way: wayText(undefined, trail, finding.node) };
+        return [{ messageId: "frozen", data, span: spanOf(site) }];
+      }
+      if (finding.kind !== "constant" || (grade === "anyConstant" && options.constants !== "all")) return [];
+      const { constant, mutation } = finding;
+      const data = {
+        name: constant.name,
+        kind: kindText(constant),
+        place:
+          placeText(file.root, placeOf(constant.declaration)) +
+          (constant.reason === undefined ? "" : `: "${constant.reason}"`),
+        way: wayText(startText(finding), trail, mutation.node),
+        advice: adviceText(finding),
+      };
+      const suggest = remediesFor(file.flow, finding).map(({ kind, code, edits }) => ({
+        messageId: kind,
+        data: { code },
+        edits,
+      }));
+      return [{ messageId: mutation.kind === "match" ? "lastIndex" : "mutated", data, span: spanOf(site), suggest }];
+    }),
+});

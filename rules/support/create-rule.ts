@@ -1,0 +1,81 @@
+import type { JSONSchema, TSESLint } from "@typescript-eslint/utils";
+import { manifest } from "../../src/manifest";
+import { orGiveUp } from "../../src/program/give-up";
+import { type LintedFile, openFile, SETUP_MESSAGES, type SetupMessageId } from "./linted-file";
+
+export interface Report<MessageId extends string> {
+  readonly messageId: MessageId;
+  readonly data?: Readonly<Record<string, string>>;
+  /** Offsets in the file. */
+  readonly span: readonly [start: number, end: number];
+  /** Puts the report before the start of its line, where no disable comment on that line can reach it. */
+  readonly outranksDirectives?: boolean;
+  readonly suggest?: readonly Suggestion<MessageId>[];
+}
+
+export interface Suggestion<MessageId extends string> {
+  readonly messageId: MessageId;
+  readonly data?: Readonly<Record<string, string>>;
+  readonly edits: readonly { readonly start: number; readonly end: number; readonly text: string }[];
+}
+
+interface Definition<MessageId extends string, Options extends object> {
+  readonly name: string;
+  readonly description: string;
+  readonly messages: Readonly<Record<MessageId, string>>;
+  readonly hasSuggestions?: boolean;
+  readonly options?: {
+    readonly defaults: Options;
+    readonly schema: Readonly<Record<keyof Options, JSONSchema.JSONSchema4>>;
+  };
+  reports(file: LintedFile, options: Options): readonly Report<NoInfer<MessageId>>[];
+}
+
+export type Rule<MessageId extends string, Options extends object> = TSESLint.RuleModule<
+  MessageId | SetupMessageId,
+  [Partial<Options>?]
+>;
+
+/** Every rule is one function from a file to its reports. None listens to ESLint's own tree. */
+export function createRule<MessageId extends string, Options extends object = Record<string, never>>(
+  definition: Definition<MessageId, Options>,
+): Rule<MessageId, Options> {
+  const { name, description, messages, options, hasSuggestions = false } = definition;
+  const defaultOptions: [Partial<Options>?] = options ? [options.defaults] : [];
+  return {
+    meta: {
+      type: "problem",
+      docs: { description, url: `https://unpkg.com/${manifest.name}@${manifest.version}/docs/rules/${name}.md` },
+      messages: { ...messages, ...SETUP_MESSAGES },
+      hasSuggestions,
+      defaultOptions,
+      schema: options ? [{ type: "object", properties: options.schema, additionalProperties: false }] : [],
+    },
+    create: (context) => ({
+      "Program:exit"(): void {
+        const file = openFile(context);
+        const chosen = { ...options?.defaults, ...context.options[0] } as Options;
+        for (const each of file ? orGiveUp(() => definition.reports(file, chosen), []) : []) report(context, each);
+      },
+    }),
+  };
+}
+
+function report<MessageId extends string>(
+  context: Readonly<TSESLint.RuleContext<MessageId, readonly unknown[]>>,
+  { messageId, data, span, outranksDirectives, suggest = [] }: Report<MessageId>,
+): void {
+  const { sourceCode } = context;
+  const at = (offset: number): { line: number; column: number } =>
+    sourceCode.getLocFromIndex(Math.min(offset, sourceCode.text.length));
+  const start = at(span[0]);
+  context.report({
+    messageId,
+    data,
+    loc: { start: outranksDirectives ? { line: start.line, column: -1 } : start, end: at(span[1]) },
+    suggest: suggest.map(({ edits, ...message }) => ({
+      ...message,
+      fix: (fixer) => edits.map((edit) => fixer.replaceTextRange([edit.start, edit.end], edit.text)),
+    })),
+  });
+}

@@ -1,0 +1,113 @@
+// `no-entity-write` and `no-bypass-write` word a forbidden write in the same way.
+import type { JSONSchema } from "@typescript-eslint/utils";
+import type { Fault } from "../../src/analysis";
+import type { Entity } from "../../src/entities/entity";
+import type { Breach } from "../../src/entities/judge";
+import type { WriteFinding } from "../../src/findings";
+import { formatCondition, formatMarker } from "../../src/policy/marker";
+import type { Condition, Policy } from "../../src/policy/policy";
+import { isAccess, receiverOf, isCall, rootOf, unwrap } from "../../src/program/syntax";
+import type { Report } from "./create-rule";
+import type { LintedFile } from "./linted-file";
+import { listText, placeText, snippet, spanOf, wayText } from "./wording";
+
+export interface UncertainOption {
+  /** Whether to report a payload or table that cannot be read, and a cascade that is only the ORM's default. */
+  readonly uncertain: "ignore" | "report";
+}
+
+export const UNCERTAIN_SCHEMA: JSONSchema.JSONSchema4 = {
+  type: "string",
+  enum: ["ignore", "report"],
+  description:
+    "Whether to report a payload or table that cannot be read, and a cascade that is only the ORM's default.",
+};
+
+export const WRITE_MESSAGES = {
+  forbidden: "This {{action}}, but {{protection}}. {{way}}. {{advice}}",
+  cannotTell:
+    "Cannot tell which fields of {{entity}} this sets, and {{protection}}. {{way}}. Spell out the fields, or give the payload a type.",
+};
+
+export function writeFaults(
+  file: LintedFile,
+  route: WriteFinding["route"],
+  { uncertain }: UncertainOption,
+): Fault<WriteFinding>[] {
+  return file
+    .faults()
+    .filter((fault): fault is Fault<WriteFinding> => fault.finding.kind === "write" && fault.finding.route === route)
+    .filter(({ grade }) => uncertain === "report" || (grade !== "cannotTell" && grade !== "impliedCascade"));
+}
+
+export function protectionText(root: string, policy: Policy): string {
+  const marker = policy.flag ?? `@immutable ${formatMarker(policy)}`.trim();
+  const reason = policy.reason === undefined ? "" : `: "${policy.reason}"`;
+  return `${policy.subject} is ${policy.flag ? `declared ${marker}` : marker} (${placeText(root, policy.place)}${reason})`;
+}
+
+function actionText({ operation, through = [], cascade }: WriteFinding, entity: Entity, { fields }: Breach): string {
+  const what =
+    operation === "update" && fields.length > 0
+      ? `changes ${listText(fields.map((field) => `${entity.name}.${field}`))}`
+      : undefined;
+  const action =
+    what ?? `${{ insert: "inserts into", update: "updates", delete: "deletes from" }[operation]} ${entity.name}`;
+  const origin = through.map(({ name }) => name).join(" → ");
+  if (cascade) return `${action} by ${cascade === "implied" ? "the ORM's default" : "a"} cascade from ${origin}`;
+  return through.length > 0 ? `${action} through ${origin}` : action;
+}
+
+function negated({ path, test, value }: Condition): Condition {
+  return {
+    path,
+    value,
+    test: ({ truthy: "falsy", falsy: "truthy", equals: "differs", differs: "equals" } as const)[test],
+  };
+}
+
+/** The record as the code names it, for a guard that can be pasted. */
+function recordText({ mutation, trail, site }: WriteFinding, entity: Entity): string {
+  const written = trail
+    ? undefined
+    : mutation
+      ? mutation.target
+      : isCall(site) && site.getText().endsWith("()")
+        ? receiverOf(site)
+        : undefined;
+  const isRecord =
+    written !== undefined && (!isAccess(unwrap(written)) || mutation?.kind === "assign") && !isCall(rootOf(written));
+  return isRecord ? snippet(written) : entity.name.replace(/^./, (first) => first.toLowerCase());
+}
+
+function adviceText(finding: WriteFinding, entity: Entity, { when, except, subject }: Policy): string {
+  const { operation, route, mutation, cascade } = finding;
+  if (when && operation !== "insert") {
+    if (route === "bypass" && !cascade)
+      return `Rule that state out in the query's own filter: ${formatCondition(negated(when))}.`;
+    const guard = formatCondition({ ...when, path: [recordText(finding, entity), ...when.path] }).replace(
+      / ([=!])= /,
+      " $1== ",
+    );
+    return `Rule that state out first: if (${guard}) throw ….`;
+  }
+  if (cascade) return "Make the foreign key restrict, or keep the parent row.";
+  if (operation === "insert") return "Leave its rows to the system that owns them.";
+  if (operation === "delete") return "Keep the row, or mark it deletable.";
+  if (except.length > 0) return `Only ${listText(except)} may change.`;
+  if (subject.includes(".")) return "Set it only when the record is created.";
+  return mutation ? "Change a copy, or make a new record." : "Insert a new row instead, or move this into a migration.";
+}
+
+export function writeReport({ root }: LintedFile, finding: WriteFinding): Report<keyof typeof WRITE_MESSAGES>[] {
+  const { entity, breach, site, trail, node } = finding;
+  if (!entity || !breach) return [];
+  const data = {
+    entity: entity.name,
+    action: actionText(finding, entity, breach),
+    protection: protectionText(root, breach.policy),
+    way: wayText(entity.name, trail, node),
+    advice: adviceText(finding, entity, breach.policy),
+  };
+  return [{ messageId: breach.uncertain ? "cannotTell" : "forbidden", data, span: spanOf(site) }];
+}

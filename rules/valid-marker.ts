@@ -1,0 +1,58 @@
+import { type BadMarker, badMarkersIn } from "../src/marker-check";
+import { describeMarkerProblem } from "../src/policy/problem-text";
+import { createRule } from "./support/create-rule";
+import { placeText } from "./support/wording";
+
+const HOMES: Readonly<Record<string, string>> = {
+  immutable: "a class, an interface, a type alias, a table, a model, a field or a variable",
+  mutable: "a variable or a static field",
+  escapeHatch: "a function or a method",
+};
+
+function dataOf(problem: BadMarker): Record<string, string> {
+  switch (problem.kind) {
+    case "grammar":
+      return { problem: describeMarkerProblem(problem.problem) };
+    case "missingField": {
+      const { name, on, nearest } = problem.field;
+      return { name, on, hint: nearest === undefined ? "" : ` Did you mean "${nearest}"?` };
+    }
+    case "misplaced":
+      return { tag: problem.tag, homes: HOMES[problem.tag] ?? "" };
+    default:
+      return { ...problem };
+  }
+}
+
+export default createRule({
+  name: "valid-marker",
+  description: "Require markers to be spelt and placed so that they take effect",
+  hasSuggestions: true,
+  messages: {
+    misspelt: "{{where}}@{{tag}} is not a marker, so it protects nothing. Did you mean @{{meant}}?",
+    notDocComment: "{{where}}@{{tag}} has no effect in this kind of comment. Write /** @{{tag}} */.",
+    misplaced: "{{where}}@{{tag}} has no effect here. Put it directly above {{homes}}.",
+    detached:
+      "{{where}}Prisma drops this comment, so its marker has no effect. Use /// directly above the model or field.",
+    grammar: "{{where}}{{problem}} Until it is mended, this counts as plain @immutable.",
+    missingField:
+      '{{where}}{{on}} has no field "{{name}}".{{hint}} Until it is mended, this counts as plain @immutable.',
+    wrongWord: '{{where}}"{{word}}" means nothing on a {{on}}. Put it on the entity, or remove it.',
+    respell: "Change it to @{{meant}}.",
+  },
+  reports: ({ flow, source, sourceCode, root }) => {
+    const comments = sourceCode
+      .getAllComments()
+      .flatMap(({ value, range: [start, end] }) =>
+        /@\w*(?:mut|mt|esc|hatch|[ai]ble)/i.test(value) ? { start, end } : [],
+      );
+    return badMarkersIn(flow, source, comments).map(({ problem, start, end, place }) => {
+      const data = { ...dataOf(problem), where: place ? `In ${placeText(root, place)}: ` : "" };
+      const canRespell = problem.kind === "misspelt" && !place;
+      const suggest = canRespell
+        ? [{ messageId: "respell" as const, data, edits: [{ start, end, text: `@${problem.meant}` }] }]
+        : [];
+      return { messageId: problem.kind, data, span: [start, end], suggest };
+    });
+  },
+});

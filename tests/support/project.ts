@@ -1,0 +1,110 @@
+// Lays files out as a user's project, below the repository so that the real libraries resolve.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import parser from "@typescript-eslint/parser";
+import { Linter } from "eslint";
+import ts from "typescript";
+import { afterAll } from "vitest";
+import { plugin } from "../../src/plugin";
+
+export const REPOSITORY = path.resolve(__dirname, "../..");
+
+export const COMPILER_OPTIONS = {
+  strict: true,
+  noEmit: true,
+  target: "es2023",
+  module: "preserve",
+  moduleResolution: "bundler",
+  experimentalDecorators: true,
+  useDefineForClassFields: false,
+  skipLibCheck: true,
+  allowJs: true,
+  jsx: "preserve",
+  types: ["node"],
+};
+
+const SOURCE = /\.[cm]?[jt]sx?$/;
+const folders = [];
+afterAll(() => folders.splice(0).forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+
+export function layOut(files, compilerOptions = {}) {
+  const scratch = path.join(REPOSITORY, ".cache", "projects");
+  fs.mkdirSync(scratch, { recursive: true });
+  const root = fs.mkdtempSync(path.join(scratch, "p-"));
+  folders.push(root);
+  const tsconfig = JSON.stringify({ compilerOptions: { ...COMPILER_OPTIONS, ...compilerOptions } });
+  for (const [name, text] of Object.entries({
+    "eslint.config.mjs": "export default [];",
+    "tsconfig.json": tsconfig,
+    ...files,
+  })) {
+    fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
+    fs.writeFileSync(path.join(root, name), text);
+  }
+  if (Object.keys(files).some((name) => name.startsWith("prisma/"))) generatePrismaClient(root);
+  return root;
+}
+
+function generatePrismaClient(root) {
+  // Generating never runs the schema engine, and naming any file as the engine stops its download.
+  const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
+  const cli = path.join(REPOSITORY, "node_modules/prisma/build/index.js");
+  execFileSync(process.execPath, [cli, "generate", "--schema", "prisma"], { cwd: root, env, stdio: "pipe" });
+}
+
+/** Parsing the libraries' declarations is most of a program's cost, so the programs of one test file share them. */
+const libraryFiles = new Map();
+
+export function compile(root, names) {
+  const { config } = ts.readConfigFile(path.join(root, "tsconfig.json"), ts.sys.readFile);
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
+  const host = ts.createCompilerHost(options, true);
+  const parse = host.getSourceFile;
+  host.getSourceFile = (name, ...rest) => {
+    if (name.startsWith(root)) return parse(name, ...rest);
+    if (!libraryFiles.has(name)) libraryFiles.set(name, parse(name, ...rest));
+    return libraryFiles.get(name);
+  };
+  return ts.createProgram(
+    names.map((name) => path.join(root, name)),
+    options,
+    host,
+  );
+}
+
+export function typeErrors(program, root) {
+  return program
+    .getSourceFiles()
+    .filter(({ fileName }) => fileName.startsWith(root) && !fileName.includes("/generated/"))
+    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .map(({ file, start, messageText }) => {
+      const { line } = file.getLineAndCharacterOfPosition(start);
+      return `${path.relative(root, file.fileName)}:${line + 1} ${ts.flattenDiagnosticMessageText(messageText, " ").slice(0, 300)}`;
+    });
+}
+
+/**
+ * Lints every source file, and gives ESLint's messages with `file` and `rule` added.
+ * Options: `preset`, `settings`, `rules`, `compilerOptions`.
+ */
+export function lint(files, { preset = "recommended", settings, rules = {}, compilerOptions } = {}) {
+  const root = layOut(files, compilerOptions);
+  const names = Object.keys(files).filter((name) => SOURCE.test(name) && !name.includes("node_modules/"));
+  const program = compile(root, names);
+  const config = [
+    {
+      files: ["**/*.{ts,tsx,mts,cts,js,jsx,cjs,mjs}"],
+      languageOptions: { parser, parserOptions: { programs: [program] } },
+    },
+    plugin.configs[preset],
+    { rules, settings: { "write-once": settings }, linterOptions: { reportUnusedDisableDirectives: "off" } },
+  ];
+  const linter = new Linter({ cwd: root });
+  const reports = names.flatMap((file) =>
+    linter
+      .verify(files[file], config, path.join(root, file))
+      .map((message) => ({ ...message, file, rule: message.ruleId?.replace("write-once/", "") })),
+  );
+  return { reports, program, root };
+}
