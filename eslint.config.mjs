@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import tseslint from "typescript-eslint";
 
 export default [
-  { ignores: ["dist/", ".cache/", "tests/cases/"] },
+  { ignores: ["dist/", ".cache/", "tests/cases/", "docs/example/"] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   ...tseslint.configs.strictTypeChecked.map((config) => ({ ...config, files: ["src/**/*.ts", "rules/**/*.ts"] })),

@@ -1,0 +1,4 @@
+export function buildUrl(base: URL, path: string): URL {
+  base.pathname += path;
+  return base;
+}
