@@ -109,7 +109,7 @@ export class Analysis {
     }
     if (operation === "insert" || cascade) return undefined;
     if (entity === UNKNOWN_TABLE) return "cannotTell";
-    return isRawSql && !entity?.isProtected ? "unmarkedTable" : undefined;
+    return isRawSql && entity?.isProtected === false ? "unmarkedTable" : undefined;
   }
 }
 

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Constant } from "../constants/constant";
 import type { Entity } from "../entities/entity";
+import type { Fields } from "../policy/fields";
 import type { ClassNode } from "../program/classes";
 import type { Cell } from "./state";
 
@@ -56,6 +57,8 @@ export class HeapObject {
   lastSeen?: ts.Node;
   /** What an adapter knows of a query's result, where its type does not tell. */
   entities?: readonly Entity[];
+  /** Fields that a library set on it, which the next save sends. */
+  unsaved?: Fields;
   private parts?: Map<string, HeapObject>;
 
   constructor(

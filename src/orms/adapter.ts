@@ -65,6 +65,8 @@ export type Result =
       readonly entities: readonly Entity[];
       readonly where?: Predicate;
       readonly many?: boolean;
+      /** Fields that the call has set in memory, which the next save sends. */
+      readonly unsaved?: Fields;
     }
   | { readonly kind: "copy" }
   | { readonly kind: "same"; readonly as: Operand };

@@ -132,6 +132,10 @@ function judgeReading(run: Run, occasion: Occasion, reading: Reading): void {
   ].filter(({ entities }) => entities.length === 0)) {
     run.findings.push({ ...base, kind: "write", entity: undefined, operation, fields, route, isDeferred });
   }
+  if (statements?.isIncomplete) {
+    const unread = { entity: undefined, operation: "update", fields: UNKNOWN_FIELDS, route: "bypass" } as const;
+    run.findings.push({ ...base, ...unread, kind: "write", isRawSql: true, isDeferred });
+  }
   if (statements?.guardOff)
     run.findings.push({ kind: "hatch", site, trail, form: "sql", name: statements.guardOff, entities: [] });
   for (const { record } of [...writes, ...saves]) {
@@ -221,6 +225,7 @@ function resultOf(run: Run, occasion: Occasion, result: Result): Value {
     case "stored": {
       const loaded = run.create("unknown", call);
       const record = result.many ? loaded.part(ANY_KEY) : loaded;
+      record.unsaved = result.unsaved;
       if (result.entities.length > 0) record.entities = result.entities;
       for (const entity of result.entities) if (result.where) noteFilteredState(run, entity, record, result.where);
       return [loaded];

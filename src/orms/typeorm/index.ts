@@ -1,6 +1,6 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { mergeFields, withoutFields } from "../../policy/fields";
+import { mergeFields } from "../../policy/fields";
 import { nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
@@ -165,18 +165,7 @@ export const typeorm: Adapter = {
       Object.entries(MONGO_WRITES).map(([name, read]) => [name, onEntity(({ entities, arg }) => read(entities, arg))]),
     ),
     create: onEntity(({ arg }) => ({ result: { kind: "new", from: arg(0) } })),
-    // It loads the row and merges the rest into it, which is what a later save sends.
-    preload: onEntity(({ entities, arg }) => ({
-      writes: updates(
-        entities,
-        withoutFields(
-          fieldsOf(arg(0)),
-          entities.flatMap(({ keys }) => keys),
-        ),
-        { route: "record" },
-      ),
-      result: { kind: "stored", entities },
-    })),
+    preload: onEntity(({ entities, arg }) => ({ result: { kind: "stored", entities, unsaved: fieldsOf(arg(0)) } })),
     merge: onEntity(({ arg }, call) => {
       const parts = call.args.map((_, index) => arg(index + 1));
       return {
