@@ -1,0 +1,163 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { TSESLint } from "@typescript-eslint/utils";
+import type { ESLint, Rule } from "eslint";
+import ts from "typescript";
+import { type Analysis, analysisOf } from "../../analysis";
+import type { Catalog } from "../../entities/catalog";
+import { sqlName } from "../../entities/entity";
+import type { RuleName } from "../../plugin";
+import { projectRoot, relativePath } from "../../settings/paths";
+import { readSettings, type Settings, SettingsError } from "../../settings/settings";
+import type { Flags } from "../arguments";
+import { CommandError } from "../errors";
+import { CONFIG_EXAMPLE } from "../help";
+import { counted, type Terminal } from "../terminal";
+import { findTarget, lint, type Target } from "./eslint";
+import { readSuppressions, type Report, reportsIn } from "./reports";
+
+export interface ProjectFile {
+  /** Relative to the project's root. */
+  readonly file: string;
+  readonly source: ts.SourceFile;
+  readonly analysis: Analysis;
+  /** The folder that the settings' globs are relative to. */
+  readonly globRoot: string;
+  /** The rules that the config switches on. Absent for a file that is in a program, but is not linted with types. */
+  readonly rules: ReadonlySet<RuleName> | undefined;
+}
+
+/** A script that ESLint came across, and that the rules could not look at. */
+export interface UnreadFile {
+  readonly file: string;
+  readonly text: string;
+  /** Why ESLint fails on it. Absent where it merely has no type information, as JavaScript often has not. */
+  readonly error: string | undefined;
+}
+
+export interface LoadedProject {
+  readonly target: Target;
+  /** The linted files and the rest of their programs, by path. */
+  readonly files: readonly ProjectFile[];
+  readonly unread: readonly UnreadFile[];
+  readonly reports: readonly Report[];
+  /** One for each program and set of settings. */
+  readonly catalogs: readonly Catalog[];
+}
+
+interface Observed {
+  readonly program: ts.Program;
+  readonly source: ts.SourceFile;
+  readonly settings: unknown;
+}
+
+const SCRIPT = /\.[cm]?[jt]sx?$/;
+const ESLINT_CONFIG = /(?:^|\/)eslint\.[^/]*$/;
+
+export function byText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+/** All that can be said of a file that was not read: whether it spells an entity's name, in any case or style. */
+export function mentions({ text }: UnreadFile, { name, table }: { name: string; table?: string | null }): boolean {
+  const names = [name, table ?? name].map(sqlName);
+  return (text.match(/[\w$]+/g) ?? []).some((word) => names.includes(sqlName(word)));
+}
+
+function observer(observed: Map<string, Observed>, root: string, terminal: Terminal): Rule.RuleModule["create"] {
+  return ({ sourceCode, filename, physicalFilename, settings }) => {
+    const { parserServices, ast } = sourceCode as unknown as Partial<TSESLint.SourceCode>;
+    const program = parserServices?.program;
+    const source = ast && parserServices?.esTreeNodeToTSNodeMap?.get(ast);
+    if (program && source) observed.set(physicalFilename, { program, source, settings: settings["write-once"] });
+    terminal.progress(`Linted ${counted(observed.size, "file")}: ${relativePath(root, filename)}`);
+    return {};
+  };
+}
+
+function settingsOf(given: unknown): Settings {
+  try {
+    return readSettings(given);
+  } catch (error) {
+    throw error instanceof SettingsError ? new CommandError(`In the ESLint config, ${error.message}`) : error;
+  }
+}
+
+function errorIn({ messages }: ESLint.LintResult): string | undefined {
+  const found = messages.find(({ fatal, messageId }) => fatal === true || messageId === "needsTypes");
+  return found?.fatal ? found.message.split("\n")[0] : found && "It is linted without type information.";
+}
+
+function withoutTypes(root: string, unread: readonly UnreadFile[], results: readonly ESLint.LintResult[]): Error {
+  const hasTsconfig = [root, ...results.map(({ filePath }) => path.dirname(filePath))].some((folder) =>
+    ts.findConfigFile(folder, (file) => !relativePath(root, file).startsWith("..") && fs.existsSync(file)),
+  );
+  const failed = unread.find(({ error }) => error?.startsWith("Parsing error"));
+  const cause = failed ? `\n${failed.file}: ${failed.error ?? ""}` : "";
+  return new CommandError(
+    hasTsconfig
+      ? `No file is linted with type information.${cause}\nCheck that tsconfig.json includes your code, and that the ESLint config has the first two entries of:\n\n${CONFIG_EXAMPLE}`
+      : `Found no tsconfig.json in ${root}, and the analysis needs type information.${cause}\nCreate one with "npx tsc --init". For JavaScript, set "allowJs" in it.`,
+  );
+}
+
+/** The files that belong to a linted file's program without being linted themselves. They can write all the same. */
+function restOfPrograms(root: string, linted: readonly ProjectFile[]): ProjectFile[] {
+  const known = new Set(linted.map(({ file }) => file));
+  return [...new Set(linted.map(({ analysis }) => analysis))].flatMap((analysis) =>
+    analysis.flow.project.sourceFiles.flatMap((source) => {
+      const file = relativePath(root, source.fileName);
+      if (known.has(file)) return [];
+      known.add(file);
+      return { file, source, analysis, globRoot: projectRoot(source.fileName, root), rules: undefined };
+    }),
+  );
+}
+
+export async function loadProject(
+  cwd: string,
+  paths: readonly string[],
+  flags: Flags,
+  terminal: Terminal,
+): Promise<LoadedProject> {
+  const target = await findTarget(cwd, paths, flags);
+  const { root } = target;
+  const location = flags["suppressions-location"];
+  const suppressions = readSuppressions(root, location && path.resolve(cwd, flags.cwd ?? "", location));
+  const observed = new Map<string, Observed>();
+  terminal.announce("Loading the project");
+  const run = await lint(target, observer(observed, root, terminal));
+  const results = run.results.toSorted((a, b) => byText(a.filePath, b.filePath));
+
+  const linted: ProjectFile[] = [];
+  const skipped: UnreadFile[] = [];
+  for (const result of results) {
+    const { filePath } = result;
+    const file = relativePath(root, filePath);
+    const seen = observed.get(filePath);
+    if (seen) {
+      const analysis = analysisOf(seen.program, settingsOf(seen.settings));
+      const rules = await run.rulesFor(filePath);
+      linted.push({ file, source: seen.source, analysis, globRoot: projectRoot(filePath, root), rules });
+    } else if (SCRIPT.test(file) && !ESLINT_CONFIG.test(file)) {
+      skipped.push({ file, text: fs.readFileSync(filePath, "utf8"), error: errorIn(result) });
+    }
+  }
+  if (linted.length === 0) throw withoutTypes(root, skipped, results);
+  // Syntax kinds are numbered anew in each version of TypeScript.
+  if (!linted.every(({ source }) => ts.isSourceFile(source))) {
+    throw new CommandError(
+      `This command has TypeScript ${ts.version}, and the project's parser has another. Install eslint-plugin-write-once in the project, and run it from there.`,
+    );
+  }
+
+  const rest = restOfPrograms(root, linted);
+  const inPrograms = new Set(rest.map(({ file }) => file));
+  return {
+    target,
+    files: [...linted, ...rest].sort((a, b) => byText(a.file, b.file)),
+    unread: skipped.filter(({ file, error }) => error !== undefined || !inPrograms.has(file)),
+    reports: results.flatMap((result) => reportsIn(root, result, suppressions)),
+    catalogs: [...new Set(linted.map(({ analysis }) => analysis.flow.catalog))],
+  };
+}
