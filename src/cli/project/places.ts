@@ -1,0 +1,56 @@
+import ts from "typescript";
+import { spanOf } from "../../../rules/support/wording";
+import { isFunction, nameOf, wrapped } from "../../program/syntax";
+import { byText, type ProjectFile } from "./load";
+
+export interface CodePlace {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+const MAX_CODE = 100;
+
+/** Where a rule would report the node. */
+export function placeIn({ file, source }: ProjectFile, site: ts.Node): CodePlace {
+  const { line, character } = source.getLineAndCharacterOfPosition(spanOf(site)[0]);
+  return { file, line: line + 1, column: character + 1 };
+}
+
+export function byPlace(a: CodePlace, b: CodePlace): number {
+  return byText(a.file, b.file) || a.line - b.line || a.column - b.column;
+}
+
+export function fileAndLine({ file, line }: Omit<CodePlace, "column">): string {
+  return `${file}:${line}`;
+}
+
+/** The code on one line. Of a long chain, the part from the link that writes. */
+export function codeOf(site: ts.Node): string {
+  const oneLine = (start: number): string =>
+    site
+      .getSourceFile()
+      .text.slice(start, site.end)
+      .replaceAll(/\s*\n\s*(?=\??\.\w)/g, "")
+      .replaceAll(/\s+/g, " ");
+  const [start] = spanOf(site);
+  const whole = oneLine(site.getStart());
+  const text = whole.length > MAX_CODE && start > site.getStart() ? `…${oneLine(start)}` : whole;
+  return text.length > MAX_CODE ? `${text.slice(0, MAX_CODE - 1)}…` : text;
+}
+
+/** `LedgerService.correct`: the nearest function around the node that has a name. */
+export function functionAround(site: ts.Node): string | undefined {
+  for (let node = site.parent; !ts.isSourceFile(node); node = node.parent) {
+    if (!isFunction(node)) continue;
+    const holder = nameOf(node) === undefined && !ts.isConstructorDeclaration(node) ? wrapped(node).parent : node;
+    const name = ts.isConstructorDeclaration(node)
+      ? "constructor"
+      : ts.isExpression(holder)
+        ? undefined
+        : nameOf(holder);
+    const owner = ts.isClassLike(holder.parent) ? nameOf(holder.parent) : undefined;
+    if (name !== undefined) return owner === undefined ? name : `${owner}.${name}`;
+  }
+  return undefined;
+}

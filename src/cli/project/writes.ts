@@ -1,0 +1,114 @@
+// Every write in the project, and which entities those that are not pinned down could reach.
+import ts from "typescript";
+import { type Allowance, allowanceFor } from "../../allowances";
+import { sqlName, UNKNOWN_TABLE } from "../../entities/entity";
+import type { Operation } from "../../entities/judge";
+import type { WriteFinding } from "../../findings";
+import { unitOf } from "../../flow/functions";
+import type { Fields } from "../../policy/fields";
+import { memo } from "../../program/memo";
+import { mentionsOf } from "../../program/scope";
+import { calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../../program/syntax";
+import type { Terminal } from "../terminal";
+import type { ProjectFile } from "./load";
+import type { Subject, Subjects } from "./subjects";
+
+/** What cannot be read of a write. */
+export type Unknown = "sql" | "table" | "entity" | "payload";
+
+export interface ProjectWrite {
+  readonly at: ProjectFile;
+  readonly finding: WriteFinding;
+  /** Absent where it cannot be told. */
+  readonly subject: Subject | undefined;
+  /** SQL that cannot be read may do any of them. */
+  readonly operations: readonly Operation[];
+  readonly fields: Fields;
+  readonly unknown: Unknown | undefined;
+  readonly allowedBy: Allowance | undefined;
+  /** It stands in a wrapper whose calls were found, and what it leaves open is a write of its own at each. */
+  readonly isLeftToCallers: boolean;
+}
+
+/** The same in every program that holds the file. */
+function keyOf(node: ts.Node): string {
+  return `${node.getSourceFile().fileName}:${node.pos}:${node.end}`;
+}
+
+function isCalledIn({ source, analysis }: ProjectFile, name: string, fn: ts.Node): boolean {
+  return mentionsOf(name, source).some((mention) => {
+    const callee = wrapped(
+      isAccess(mention.parent) && mention.parent.expression !== mention ? mention.parent : mention,
+    );
+    const { parent } = callee;
+    if (!isCall(parent) || wrapped(calleeOf(parent)) !== callee) return false;
+    const isRecursive = source === fn.getSourceFile() && contains(fn, parent);
+    const { resolver } = analysis.flow.project;
+    return !isRecursive && resolver.implementations(parent).some((each) => keyOf(each) === keyOf(fn));
+  });
+}
+
+function callersTest(files: readonly ProjectFile[], findings: readonly WriteFinding[]): (of: WriteFinding) => boolean {
+  const passedThrough = new Set(
+    findings.flatMap(({ node, trail }) => (trail ? `${keyOf(node)} ${keyOf(trail.next?.call ?? node)}` : [])),
+  );
+  const isCalled = memo((fn: ts.Node) => {
+    const name = ts.isSourceFile(fn) ? undefined : (nameOf(fn) ?? nameOf(wrapped(fn).parent));
+    return name !== undefined && files.some((file) => isCalledIn(file, name, fn));
+  });
+  // A caller that hands over a SELECT leaves no write to show for it.
+  return ({ isDeferred, isRawSql, node, site }) =>
+    isDeferred === true &&
+    (passedThrough.has(`${keyOf(node)} ${keyOf(site)}`) || (isRawSql === true && isCalled(unitOf(site))));
+}
+
+function unknownOf({ entity, isRawSql, operation }: WriteFinding, fields: Fields): Unknown | undefined {
+  if (!entity) return isRawSql ? "sql" : "entity";
+  if (entity === UNKNOWN_TABLE) return "table";
+  return operation === "update" && fields.rest === "unknown" ? "payload" : undefined;
+}
+
+export function writesIn(files: readonly ProjectFile[], subjects: Subjects, terminal: Terminal): ProjectWrite[] {
+  const found = files.flatMap((at, index) => {
+    terminal.progress(`Finding writes in file ${index + 1} of ${files.length}`);
+    return at.analysis.findingsIn(at.source).flatMap((finding) => (finding.kind === "write" ? { at, finding } : []));
+  });
+  const hasCallers = callersTest(
+    files,
+    found.map(({ finding }) => finding),
+  );
+  return found.map(({ at, finding }): ProjectWrite => {
+    const { entity, operation } = finding;
+    const isLeftToCallers = hasCallers(finding);
+    const fields: Fields =
+      isLeftToCallers && finding.fields.rest === "unknown" ? { ...finding.fields, rest: "none" } : finding.fields;
+    const unknown = unknownOf(finding, fields);
+    return {
+      at,
+      finding,
+      subject: entity && entity !== UNKNOWN_TABLE ? subjects.of(entity) : undefined,
+      operations: unknown === "sql" ? ["insert", "update", "delete"] : [operation],
+      fields,
+      unknown,
+      allowedBy: allowanceFor(at.analysis.flow, at.globRoot, finding),
+      isLeftToCallers,
+    };
+  });
+}
+
+/** Whether a write that does not name this subject could land on its rows all the same. */
+export function couldReach(subjects: Subjects, write: ProjectWrite, subject: Subject): boolean {
+  const { entity } = subject;
+  const { subject: named, finding, fields, unknown } = write;
+  if (entity.table === undefined || named === subject || write.isLeftToCallers || finding.mutation) return false;
+  if (!named) {
+    const hasColumns = !entity.listsAllFields || fields.names.every((name) => entity.field(name));
+    return hasColumns && (unknown !== "entity" || subject.place !== undefined);
+  }
+  const { table } = named.entity;
+  if (table !== undefined && sqlName(table) !== sqlName(entity.table)) return false;
+  const lineage = subjects.lineage(subject);
+  if (lineage.includes(named)) return true;
+  // Classes that share a table by inheritance keep to their own rows. Another model of the table does not.
+  return table !== undefined && !subjects.lineage(named).some((each) => each.entity.isRow && lineage.includes(each));
+}

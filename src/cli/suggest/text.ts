@@ -1,0 +1,132 @@
+import { addTo } from "../../program/memo";
+import { relativePath } from "../../settings/paths";
+import { CAUSE_WORDS } from "../audit/wording";
+import { byPlace, codeOf, fileAndLine, placeIn } from "../project/places";
+import type { Subject } from "../project/subjects";
+import type { ProjectWrite } from "../project/writes";
+import { counted, type Paint, printable, shortened } from "../terminal";
+import { isProven, KINDS, type Obstacle, type Suggestion, type Survey } from "./suggestions";
+
+export interface Layout {
+  readonly root: string;
+  readonly paint: Paint;
+  readonly showsAll: boolean;
+}
+
+const SHORT_PLACES = 2;
+
+const TITLES: Readonly<Record<Suggestion["kind"], readonly [proven: string, unproven: string, marker: string]>> = {
+  appendOnly: ["Inserted, and never updated or deleted", "Inserted, with no update or delete found", "@immutable"],
+  deletable: [
+    "Inserted and deleted, but never updated",
+    "Inserted and deleted, with no update found",
+    "@immutable deletable",
+  ],
+  column: ["Columns that are never updated", "Columns with no update found", "@immutable on each"],
+};
+
+const OBSTACLE_TITLES: Readonly<Record<Obstacle["kind"], string>> = {
+  tests: "Changed only by tests: move these writes into a before or after hook, and run suggest again",
+  payload: "Columns not judged: these updates choose their fields at run time",
+};
+
+/** One write for each line of code, in order. */
+function byLine(writes: readonly ProjectWrite[]): Map<string, ProjectWrite> {
+  const placed = writes.map((write) => ({ write, place: placeIn(write.at, write.finding.site) }));
+  return new Map(
+    placed.sort((a, b) => byPlace(a.place, b.place)).map(({ write, place }) => [fileAndLine(place), write]),
+  );
+}
+
+function placesText(writes: readonly ProjectWrite[], { showsAll }: Layout): string {
+  const places = [...byLine(writes)].map(([place, { finding }]) =>
+    finding.cascade ? `${place} (cascade from ${finding.through?.at(-1)?.name ?? "?"})` : place,
+  );
+  const shown = showsAll ? places : places.slice(0, SHORT_PLACES);
+  return `${shown.join(", ")}${places.length > shown.length ? ` and ${places.length - shown.length} more` : ""}`;
+}
+
+/** The entry to paste, for what has no declaration that could carry the marker. */
+export function settingText({ home, subject: { entity }, field, words }: Suggestion): string | undefined {
+  if (home.kind !== "setting") return undefined;
+  const parts = home.setting === "tables" ? [entity.table, field?.column] : [entity.name, field?.name];
+  return `${home.setting}: { ${JSON.stringify(parts.filter(Boolean).join("."))}: ${JSON.stringify(words)} }`;
+}
+
+function heading({ entity, place }: Subject, { root, paint }: Layout): string {
+  const where = place ? fileAndLine({ ...place, file: relativePath(root, place.file) }) : "a table with no model";
+  return `  ${paint("bold", printable(entity.name))}  ${paint("dim", printable(where))}`;
+}
+
+/** One entity's suggestions of one kind. */
+function entryLines(group: readonly Suggestion[], layout: Layout): string[] {
+  const [first] = group;
+  if (!first) return [];
+  const { inserts, updates, deletes } = first.evidence;
+  const doubts = group.flatMap((each) => each.doubts);
+  const details: [string, string][] = [
+    ["columns", group.flatMap(({ field }) => field?.name ?? []).join(", ")],
+    ["inserted at", placesText(inserts, layout)],
+    ["others set at", placesText(updates, layout)],
+    ["deleted at", first.field ? "" : placesText(deletes, layout)],
+    ["unproven by", placesText(doubts, layout)],
+    ["named in", first.unread.map(({ file }) => `${file} (not read)`).join(", ")],
+    ...group.map((each): [string, string] => ["setting", settingText(each) ?? ""]),
+  ];
+  return [
+    heading(first.subject, layout),
+    ...details.flatMap(([label, text]) => (text === "" ? [] : `    ${label.padEnd(14)} ${printable(text)}`)),
+  ];
+}
+
+function suggestionSections(suggestions: readonly Suggestion[], proven: boolean, layout: Layout): string[][] {
+  return KINDS.flatMap((kind) => {
+    const groups = new Map<Subject, Suggestion[]>();
+    for (const each of suggestions)
+      if (each.kind === kind && isProven(each) === proven) addTo(groups, each.subject, each);
+    const [provenTitle, unprovenTitle, marker] = TITLES[kind];
+    const title = layout.paint(
+      proven ? "green" : "yellow",
+      `${proven ? provenTitle : `Unproven. ${unprovenTitle}`}: ${marker}`,
+    );
+    return groups.size > 0 ? [[title, ...[...groups.values()].flatMap((group) => entryLines(group, layout))]] : [];
+  });
+}
+
+function doubtSection(suggestions: readonly Suggestion[], { paint, showsAll }: Layout): string[][] {
+  const lines = [...byLine(suggestions.flatMap(({ doubts }) => doubts))].map(
+    ([place, { finding, subject, unknown }]) => {
+      const why = subject || !unknown ? `it is made as ${subject?.entity.name ?? ""}` : CAUSE_WORDS[unknown];
+      return `  ${printable(`${place}  ${why}`)}\n    ${paint("dim", printable(codeOf(finding.site)))}`;
+    },
+  );
+  const title = paint("yellow", "Unresolved writes: check that these leave the unproven entities alone");
+  return lines.length > 0 ? [[title, ...shortened(lines, showsAll, "  ")]] : [];
+}
+
+function obstacleSections(obstacles: readonly Obstacle[], layout: Layout): string[][] {
+  return Object.entries(OBSTACLE_TITLES).flatMap(([kind, title]) => {
+    const lines = obstacles
+      .filter((obstacle) => obstacle.kind === kind)
+      .map(({ subject, writes }) => printable(`  ${subject.entity.name}  ${placesText(writes, layout)}`));
+    return lines.length > 0 ? [[layout.paint("yellow", title), ...shortened(lines, layout.showsAll, "  ")]] : [];
+  });
+}
+
+export function surveyText({ suggestions, obstacles }: Survey, layout: Layout): string {
+  const proven = suggestions.filter(isProven).length;
+  const unproven = suggestions.length - proven;
+  const total =
+    suggestions.length === 0
+      ? "Nothing to suggest."
+      : `${counted(proven, "proven marker")}${unproven > 0 ? `, ${unproven} unproven` : ""}.`;
+  return [
+    ...suggestionSections(suggestions, true, layout),
+    ...suggestionSections(suggestions, false, layout),
+    ...doubtSection(suggestions, layout),
+    ...obstacleSections(obstacles, layout),
+    [layout.paint("bold", total)],
+  ]
+    .map((lines) => lines.join("\n"))
+    .join("\n\n");
+}
