@@ -1,0 +1,95 @@
+// Turns the markers of one model into guards.
+import { type Field, sqlName } from "../../entities/entity";
+import { formatCondition, formatMarker } from "../../policy/marker";
+import type { Policy } from "../../policy/policy";
+import type { Columns, Guard, Lookup, Warn } from "./guard";
+import { leavesOf, type Mapping } from "./naming";
+import { lookupOf } from "./states";
+import { unique } from "./text";
+
+function because(policy: Policy): string {
+  const marker = policy.flag ? `declared with ${policy.flag}` : `@immutable ${formatMarker(policy)}`.trim();
+  return `${policy.subject} is ${marker}${policy.reason === undefined ? "" : ` -- ${policy.reason}`}`;
+}
+
+export function notEnforced(policy: Policy, why: string): string {
+  return `The marker on ${policy.subject} is not enforced: ${why}.`;
+}
+
+/** One model's markers, read against all the models of its table. */
+export class MarkerReader {
+  constructor(
+    private readonly mapping: Mapping,
+    private readonly onTable: readonly Mapping[],
+    private readonly warn: Warn,
+  ) {}
+
+  rowGuards(): Guard[] {
+    const { policy } = this.mapping.entity;
+    const state = policy && this.stateOf(policy);
+    if (!policy || !state) return [];
+    const guard = { because: because(policy), state };
+    const changes = this.protectedColumns(policy);
+    return [
+      ...(policy.readonly ? [{ ...guard, operation: "insert" as const }] : []),
+      ...(changes ? [{ ...guard, operation: "update" as const, changes: changes.names[0] ? changes : undefined }] : []),
+      ...(policy.deletable ? [] : [{ ...guard, operation: "delete" as const }]),
+    ];
+  }
+
+  fieldGuard(field: Field): Guard | undefined {
+    const { policy } = field;
+    if (!policy || field.maintained) return undefined;
+    const names = this.columnsNamed(field.name);
+    if (!names) {
+      this.warn(notEnforced(policy, "no column of this table is known to hold it"));
+      return undefined;
+    }
+    const state = this.stateOf(policy);
+    return state && { operation: "update", because: because(policy), changes: { allBut: false, names }, state };
+  }
+
+  private protectedColumns(policy: Policy): Columns | undefined {
+    const excepted = policy.except.map((name) =>
+      this.find(name)?.field.stored === false ? [] : this.columnsNamed(name),
+    );
+    if (!excepted.every((each) => each !== undefined)) {
+      this.warn(`Updates of ${policy.subject} are not guarded: the columns of its "except" fields are unknown.`);
+      return undefined;
+    }
+    const kept = this.onTable.flatMap((mapping) =>
+      mapping.entity.fields
+        .flatMap((field) => (field.stored ? (leavesOf(mapping, field) ?? []) : []))
+        // A soft delete is a delete.
+        .filter(({ field }) => field.maintained === true || (policy.deletable && field.softDelete))
+        .map(({ column }) => column),
+    );
+    return { allBut: true, names: unique([...excepted.flat(), ...kept]) };
+  }
+
+  /** A marker in the `tables` setting has no fields of its own to go by, but another program may know them. */
+  private find(name: string): { mapping: Mapping; field: Field } | undefined {
+    const candidates = this.mapping.entity.model ? [this.mapping] : this.onTable.filter(({ entity }) => entity.model);
+    return candidates.flatMap((mapping) => {
+      const field = mapping.entity.field(name);
+      return field ? { mapping, field } : [];
+    })[0];
+  }
+
+  private columnsNamed(name: string): string[] | undefined {
+    const found = this.find(name);
+    if (!found) return [name.split(".")[0] ?? name];
+    const columns = found.field.stored ? leavesOf(found.mapping, found.field)?.map(({ column }) => column) : undefined;
+    const exact = columns?.filter((column) => sqlName(column) === sqlName(name));
+    return exact?.length ? exact : columns;
+  }
+
+  private stateOf(policy: Policy): Lookup[] | undefined {
+    const { when } = policy;
+    if (!when) return [];
+    const lookup = lookupOf(this.find(when.path[0] ?? "")?.mapping ?? this.mapping, when);
+    if (lookup) return [lookup];
+    this.warn(notEnforced(policy, `"when ${formatCondition(when)}" does not lead to a column by single-column keys`));
+    return undefined;
+  }
+}
