@@ -1,0 +1,119 @@
+// The real databases behind one face. MariaDB takes part only when `.ci/mariadb` has started one.
+import { execFileSync } from "node:child_process";
+import { PGlite } from "@electric-sql/pglite";
+import Database from "better-sqlite3";
+import mysql from "mysql2/promise";
+import { analysisOf } from "../../../src/analysis";
+import { guardScript } from "../../../src/cli/sql";
+import { readSettings } from "../../../src/settings/settings";
+import { compile, layOut, typeErrors } from "../../support/project";
+
+export const MARIADB_PORT = process.env.WRITE_ONCE_MARIADB_PORT;
+
+/** Compiles a project once, and gives its catalog under any settings. */
+export function project(files) {
+  const root = layOut(files);
+  const program = compile(
+    root,
+    Object.keys(files).filter((name) => name.endsWith(".ts")),
+  );
+  const errors = typeErrors(program, root);
+  if (errors.length > 0) throw new Error(errors.join("\n"));
+  return (settings) => analysisOf(program, readSettings(settings)).flow.catalog;
+}
+
+export function generate(dialect, catalogs, options = {}) {
+  return guardScript([catalogs].flat(), { dialect, drop: false, ...options });
+}
+
+async function postgres() {
+  const db = await PGlite.create();
+  const exec = (sql) => db.exec(sql);
+  return {
+    exec,
+    apply: exec,
+    rows: async (sql) => (await db.query(sql)).rows,
+    reset: () =>
+      exec("RESET ROLE; DROP SCHEMA public CASCADE; CREATE SCHEMA public; GRANT ALL ON SCHEMA public TO PUBLIC"),
+    close: () => db.close(),
+    opening: "SET LOCAL write_once.allow = 'on'",
+  };
+}
+
+async function sqlite() {
+  let db = new Database(":memory:");
+  const exec = async (sql) => void db.exec(sql);
+  return {
+    exec,
+    apply: exec,
+    rows: async (sql) => db.prepare(sql).all(),
+    reset() {
+      db.close();
+      db = new Database(":memory:");
+    },
+    close: () => db.close(),
+    opening: "INSERT INTO write_once_allow DEFAULT VALUES",
+    closing: "DELETE FROM write_once_allow",
+  };
+}
+
+export async function connectToMariadb(user, database) {
+  const db = await mysql.createConnection({
+    host: "127.0.0.1",
+    port: Number(MARIADB_PORT),
+    user,
+    database,
+    multipleStatements: true,
+  });
+  await db.query("SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')");
+  return db;
+}
+
+async function mariadb() {
+  const database = `guards${process.pid}`;
+  const db = await connectToMariadb("root");
+  const client = ["--no-defaults", "--host=127.0.0.1", `--port=${MARIADB_PORT}`, "--user=root", database];
+  const reset = () =>
+    db.query(`DROP DATABASE IF EXISTS ${database}; CREATE DATABASE ${database} CHARSET utf8mb4; USE ${database}`);
+  return {
+    database,
+    exec: (sql) => db.query(sql),
+    apply: async (input) => execFileSync("mariadb", client, { input, stdio: "pipe", encoding: "utf8" }),
+    rows: async (sql) => (await db.query(sql))[0],
+    reset,
+    close: () => db.end(),
+    opening: "SET @write_once_allow = 1",
+    closing: "SET @write_once_allow = NULL",
+  };
+}
+
+const ENGINES = { postgres, sqlite, mysql: mariadb };
+
+export const DIALECTS = Object.keys(ENGINES);
+
+export function isMissing(dialect) {
+  return dialect === "mysql" && !MARIADB_PORT;
+}
+
+export async function open(dialect) {
+  const engine = await ENGINES[dialect]();
+  return {
+    ...engine,
+    /** An empty database, then `schema`, then the script. */
+    async setUp(schema, script) {
+      await engine.reset();
+      await engine.exec(schema);
+      if (script) await engine.apply(script);
+    },
+    /** `"allowed"`, or the error's message. Leaves the data as it was. */
+    async attempt(sql) {
+      await engine.exec("BEGIN");
+      const outcome = await engine.exec(sql).then(
+        () => "allowed",
+        (error) => error.message,
+      );
+      await engine.exec("ROLLBACK");
+      return outcome;
+    },
+  };
+}
