@@ -41,11 +41,12 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
     key === "" || known.field(key) ? [] : [{ name: key, column: key, stored: true }],
   );
   const members = declarations.flatMap(dataMembersOf);
+  const ownTag = model?.hasCopiedTags ? (): undefined => undefined : markerOn;
   const fields = [...plainFields, ...extraFields].map((field): Field => {
     const key = [...configured.keys()].find((each) => each !== "" && (known.field(each)?.name ?? each) === field.name);
     const own = members.filter((member) => nameOf(member) === field.name);
     const tagged = (field.policy ? own : [...own, field.declaration])
-      .map((each) => each && markerOn(each))
+      .map((each) => each && ownTag(each))
       .find(Boolean);
     const declared =
       (key === undefined ? undefined : configured.get(key)) ?? tagged ?? (field.policy ? undefined : field.marker);
@@ -54,7 +55,7 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
   const own =
     configured.get("") ??
     (model?.marker?.flag ? undefined : model?.marker) ??
-    declarations.map(markerOn).find(Boolean) ??
+    declarations.map(ownTag).find(Boolean) ??
     model?.marker;
   const policy = policyFor(name, own) ?? base?.policy;
   const listsAllFields = (model?.fields.length ?? 0) > 0 || (base?.listsAllFields === true && model !== undefined);
@@ -85,8 +86,8 @@ function fieldsOf({ declarations, model, bases }: Blueprint): Field[] {
   return [...fields.values()];
 }
 
-function isStored({ relation }: ModelField): boolean {
-  return !relation || relation.holdsKey === true;
+function isStored({ relation, stored }: ModelField): boolean {
+  return stored ?? (!relation || relation.holdsKey === true);
 }
 
 /** The markers that the settings give this entity, by field name; its own is under `""`. */

@@ -20,6 +20,8 @@ export interface Relation {
   readonly inverse?: string;
   /** Rows of a join table tie the two together, and neither holds a key. */
   readonly manyToMany?: boolean;
+  /** The join table's model or name. */
+  readonly through?: ts.Node | string;
   /** On the side that holds the key: what the database does to this row when the target is deleted. */
   readonly onDelete?: "cascade" | "setNull";
   /** `onDelete` is only the ORM's default. */
@@ -36,8 +38,14 @@ export interface ModelField {
   readonly column?: string;
   /** Where a tag on this field would stand. */
   readonly declaration?: ts.Node;
+  /** Its line in the team's own schema file, where a marker would go above it. */
+  readonly place?: Place;
   readonly marker?: DeclaredMarker;
   readonly key?: "generated" | "natural";
+  /** An upsert that carries no primary key finds its row by this. */
+  readonly unique?: boolean;
+  /** False for a relation whose key is set only through another field. */
+  readonly stored?: boolean;
   /** The ORM changes it on every update: `updatedAt`, a version. */
   readonly maintained?: boolean;
   /** A soft delete sets it. */
@@ -51,6 +59,10 @@ export interface Model {
   readonly name: string;
   /** Everything that stands for it, and may carry its marker: a class, a row type, a schema or table constant. */
   readonly declarations: readonly ts.Node[];
+  /** The declarations are generated, and their tags are copies that may be out of date. Only `marker` counts. */
+  readonly hasCopiedTags?: boolean;
+  /** Its line in the team's own schema file, where a marker would go above it. */
+  readonly place?: Place;
   /** Absent for an abstract base or an embeddable. A subclass that shares its parent's table sets `sharesTable`. */
   readonly table?: string;
   readonly sharesTable?: boolean;

@@ -1,5 +1,23 @@
 import type { Adapter } from "./adapter";
 import { betterSqlite, mysql, pg, pglite, postgresJs } from "./drivers";
+import { drizzle } from "./drizzle";
+import { mikroOrm } from "./mikro-orm";
+import { knex } from "./knex";
+import { kysely } from "./kysely";
+import { mongoose } from "./mongoose";
+import { prisma } from "./prisma";
+import { sequelize } from "./sequelize";
 import { typeorm } from "./typeorm";
 
-export const ADAPTERS: readonly Adapter[] = [typeorm, pg, postgresJs, mysql, betterSqlite, pglite];
+export const ADAPTERS: readonly Adapter[] = [
+  typeorm,
+  prisma,
+  drizzle,
+  sequelize,
+  mikroOrm,
+  pg,
+  postgresJs,
+  mysql,
+  betterSqlite,
+  pglite,
+];

@@ -14,6 +14,8 @@ export type Operator = "and" | "or" | "nor" | "not" | "equals" | "differs" | "in
 export interface FilterSyntax {
   /** By key, or for a symbol key such as `[Op.ne]` by its last name. `within` looks into a relation. */
   readonly operators: Readonly<Record<string, Operator>>;
+  /** A list of filters matches all of them, not any. */
+  readonly listMatchesAll?: boolean;
   /** A value built by a call, such as `Not("draft")`. */
   readonly value?: (operand: Operand, path: readonly string[]) => Predicate | undefined;
 }
@@ -59,7 +61,8 @@ export function objectFilter(filter: Operand, syntax: FilterSyntax, path: readon
         ]);
       if (path.length > 0) return syntax.value?.(origin, path) ?? equalTo(path, origin);
       const isList = node !== undefined && ts.isArrayLiteralExpression(node);
-      return isList ? anyOf(itemsOf(origin).map((item) => objectFilter(item, syntax))) : UNKNOWN;
+      if (!isList) return syntax.value?.(origin, path) ?? UNKNOWN;
+      return (syntax.listMatchesAll ? allOf : anyOf)(itemsOf(origin).map((item) => objectFilter(item, syntax)));
     }),
   );
 }
@@ -79,8 +82,10 @@ function literalFilter(
       Object.hasOwn(syntax.operators, key.name.text);
     return isOperator ? [{ name: key.name.text, value: filter.at(property.initializer) }] : [];
   });
-  const named = entriesOf(filter).filter(
-    (entry, index, all) => !all.slice(index + 1).some(({ name }) => name === entry.name),
+  const named = entriesOf(filter).filter((entry, index, all) =>
+    entry.name === undefined
+      ? !symbolKeyed.some(({ value }) => value.written === entry.value.written)
+      : !all.slice(index + 1).some(({ name }) => name === entry.name),
   );
   return [...named, ...symbolKeyed].map(({ name, value }): Predicate => {
     if (name === undefined) return UNKNOWN;
@@ -93,7 +98,7 @@ function literalFilter(
       case "nor":
         return not(anyOf(each()));
       case "not":
-        return not(anyOf(itemsOf(value).map((item) => objectFilter(item, syntax, path))));
+        return not(objectFilter(value, syntax, path));
       case "equals":
       case "in":
         return equalTo(path, value);
@@ -168,4 +173,15 @@ export function chainFilter(chain: readonly CallSite[], termOf: (link: CallSite)
   }
   const filled = alternatives.filter((terms) => terms.length > 0);
   return filled.length === 0 ? UNKNOWN : anyOf(filled.map(allOf));
+}
+
+/** The same filter with each comparison replaced. */
+export function mapComparisons(
+  filter: Predicate,
+  replace: (test: Extract<Predicate, { kind: "in" }>) => Predicate,
+): Predicate {
+  if (filter.kind === "unknown") return filter;
+  if (filter.kind === "in") return replace(filter);
+  if (filter.kind === "not") return not(mapComparisons(filter.part, replace));
+  return { kind: filter.kind, parts: filter.parts.map((part) => mapComparisons(part, replace)) };
 }

@@ -30,6 +30,16 @@ export function upserts(
   return [...updates(entities, withoutFields(fields, keys), details), ...inserts(entities, details)];
 }
 
+/** The keys that an ORM picks for an upsert that names none: the primary key if it is given, or else a unique field. */
+export function inferredConflict(entities: readonly Entity[], { names }: Fields): string[] {
+  return entities.flatMap((entity) => {
+    const unique = entity.keys.some((key) => names.includes(key))
+      ? undefined
+      : entity.fields.find(({ name, unique: isUnique }) => isUnique && names.includes(name));
+    return unique ? [unique.name] : entity.keys;
+  });
+}
+
 /** Undoing a soft delete updates the column that marks it. */
 export function restores(entities: readonly Entity[], details?: Details): Write[] {
   const columns = entities.flatMap(({ fields }) =>
