@@ -19,6 +19,8 @@ export interface ModelSource {
   readonly hasSchemaFiles?: boolean;
   /** The declarations, or the inner types, behind one of the library's own types. */
   behindType?(type: ts.Type, project: Project): readonly (ts.Node | ts.Type)[] | undefined;
+  /** A model's declaration, from the type of the value that stands for it: a table, or Prisma's `prisma.order`. */
+  behindModelType?(type: ts.Type, project: Project): ts.Node | undefined;
 }
 
 export const MARKER_HINT = /@immutable|\.Immutable\b/i;
@@ -183,6 +185,12 @@ export class Catalog {
     const entities = [...new Set(this.findInType(type))];
     this.byType.set(type, entities);
     return entities;
+  }
+
+  /** The entities that a value of this type stands for, without being one of their records. */
+  ofModelType(type: ts.Type): Entity[] {
+    const declarations = this.sources.flatMap((source) => source.behindModelType?.(type, this.project) ?? []);
+    return declarations.flatMap((declaration) => this.ofDeclaration(declaration) ?? []);
   }
 
   targetOf({ target }: Relation): Entity | undefined {

@@ -23,6 +23,8 @@ export interface Write {
   readonly route: "record" | "bypass";
   /** The receiver or argument that holds the loaded record, or a list of them. Its guards and newness count. */
   readonly record?: Operand;
+  /** `record` only supplies the key, so a stored row is written even if the record is a copy or a literal. */
+  readonly byKey?: boolean;
   readonly where?: Predicate;
   /** A delete that only sets a column. */
   readonly soft?: boolean;
@@ -122,6 +124,10 @@ export interface Adapter extends ModelSource {
     file: ts.SourceFile,
     project: Project,
   ): readonly { anchor: ts.Node; comments: readonly SchemaComment[] }[];
+  /** Changes whenever a schema file does, which an editor's program takes no notice of. */
+  schemaVersion?(project: Project): string;
+  /** Whether the library wrote this file, so that the tags in it are copies of those in a schema. */
+  isGenerated?(file: ts.SourceFile, project: Project): boolean;
   newRecordIn?(fn: FunctionNode, project: Project): NewRecord | undefined;
   /** The names of the library's types that a migration class extends or implements. */
   readonly migrationTypes?: readonly string[];

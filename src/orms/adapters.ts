@@ -1,9 +1,9 @@
 import type { Adapter } from "./adapter";
 import { betterSqlite, mysql, pg, pglite, postgresJs } from "./drivers";
 import { drizzle } from "./drizzle";
-import { mikroOrm } from "./mikro-orm";
 import { knex } from "./knex";
 import { kysely } from "./kysely";
+import { mikroOrm } from "./mikro-orm";
 import { mongoose } from "./mongoose";
 import { prisma } from "./prisma";
 import { sequelize } from "./sequelize";
@@ -15,6 +15,9 @@ export const ADAPTERS: readonly Adapter[] = [
   drizzle,
   sequelize,
   mikroOrm,
+  knex,
+  kysely,
+  mongoose,
   pg,
   postgresJs,
   mysql,

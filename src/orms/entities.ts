@@ -36,6 +36,8 @@ export class Entities {
       if (declared) return declared;
       const type = each.type();
       const alternatives = type ? each.types.alternatives(type) : [];
+      const [only, other] = alternatives.flatMap((alternative) => this.catalog.ofModelType(alternative));
+      if (only && !other) return only;
       const instances = alternatives.flatMap((alternative) => this.ofType(each, each.types.instance(alternative)));
       // `typeof Base` may hold a subclass, which the value itself then names.
       return instances.length > 0 && !instances.some(({ isRow }) => isRow) && each.sources().length > 0

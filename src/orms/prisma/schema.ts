@@ -48,6 +48,8 @@ export interface SchemaModel {
 export interface PrismaSchema {
   /** The datasource's. */
   provider?: string;
+  /** The generators of a client, each with its `output` as written. */
+  clients?: { output?: string }[];
   models: SchemaModel[];
   /** Comments on no model or field, such as on an enum. */
   strayComments: SchemaComment[];
@@ -73,11 +75,18 @@ export function readPrismaSchema(text: string): PrismaSchema {
     if (model) schema.models.push(model);
     const others = model ? block.members.filter((member) => !isField(member)) : [block, ...block.members];
     for (const comment of others.flatMap(({ comments }) => comments)) schema.strayComments.push(comment);
-    const provider = block.members.find(({ code }) => code[0]?.text === "provider")?.code[2];
-    if (block.code[0]?.text === "datasource" && provider?.kind === "string") schema.provider ??= provider.text;
+    const [keyword, provider] = [block.code[0]?.text, settingOf(block, "provider")];
+    if (keyword === "datasource") schema.provider ??= provider;
+    if (keyword === "generator" && provider?.startsWith("prisma-client"))
+      (schema.clients ??= []).push({ output: settingOf(block, "output") });
   }
   schema.strayComments.sort((a, b) => a.line - b.line);
   return schema;
+}
+
+function settingOf({ members }: Block, name: string): string | undefined {
+  const value = members.find(({ code }) => code[0]?.text === name)?.code[2];
+  return value?.kind === "string" ? value.text : undefined;
 }
 
 function blocksIn(text: string): { blocks: Block[]; dropped: SchemaComment[] } {

@@ -1,0 +1,88 @@
+// A library with no `save` writes a loaded record back by its key. The record's guards, hatch and lock still count.
+import ts from "typescript";
+import type { Entity } from "../entities/entity";
+import type { Predicate } from "../policy/predicate";
+import { bindingRoot, declarationOf } from "../program/scope";
+import { contains, enclosingFunction, findOwn, isAccess, keyOf, unwrap } from "../program/syntax";
+import type { CallSite } from "../reading/call-site";
+import type { Operand } from "../reading/operand";
+import type { Entry } from "../reading/structure";
+import type { Entities } from "./entities";
+
+/** The fields that a query of this entity is filtered by, with their values. Nothing for any other value. */
+export type LoadReader = (value: Operand) => readonly Entry[] | undefined;
+
+export function namesField(filter: Predicate, entity: Entity, name: string): boolean {
+  if (filter.kind === "in") return filter.path.some((key) => entity.field(key) === entity.field(name));
+  if (filter.kind === "not") return namesField(filter.part, entity, name);
+  return filter.kind !== "unknown" && filter.parts.some((part) => namesField(part, entity, name));
+}
+
+/** A filter that speaks of the marker's state is judged on its own. */
+function namesState(filter: Predicate, entity: Entity): boolean {
+  const paths = [entity, ...entity.fields].flatMap(({ policy }) => policy?.when?.path[0] ?? []);
+  return paths.some((name) => namesField(filter, entity, name));
+}
+
+function isSameValue(a: Operand, b: Operand): boolean {
+  const spellings = (operand: Operand): (ts.Node | string | undefined)[] =>
+    operand.origins().map(({ node }) => (node && ts.isIdentifier(node) ? declarationOf(node) : node?.getText()));
+  const [first, second] = [spellings(a), spellings(b)];
+  return first.length === 1 && second.length === 1 && first[0] !== undefined && first[0] === second[0];
+}
+
+/** The constants in scope at the call, nearest first. `const [row] = …` gives `row`. */
+function constantsBefore({ node }: CallSite): { name: ts.Identifier; value: ts.Expression }[] {
+  const found: { name: ts.Identifier; value: ts.Expression }[] = [];
+  for (let fn = enclosingFunction(node); fn; fn = enclosingFunction(fn)) {
+    for (const { name, initializer, end, parent } of findOwn(fn, ts.isVariableDeclaration).reverse()) {
+      const first = ts.isArrayBindingPattern(name) ? name.elements[0] : undefined;
+      const own = first && ts.isBindingElement(first) ? first.name : name;
+      const isVisible = end <= node.pos && parent.flags & ts.NodeFlags.Const && contains(parent.parent.parent, node);
+      if (initializer && isVisible && ts.isIdentifier(own)) found.push({ name: own, value: initializer });
+    }
+  }
+  return found;
+}
+
+/** `order` of `order.id`, if it is a record of this entity. */
+function holderOf({ name, value }: Entry, entity: Entity, lookup: Entities, readLoad: LoadReader): Operand[] {
+  return value.find((each) => {
+    const { node } = each;
+    if (!node || !isAccess(node) || keyOf(node) !== name) return undefined;
+    const holder = each.at(node.expression);
+    if (holder.origins().some((origin) => origin.node && ts.isObjectLiteralExpression(origin.node))) return undefined;
+    const variable = ts.isIdentifier(unwrap(node.expression)) ? holder.declaration() : undefined;
+    const root = variable && bindingRoot(variable);
+    const isLoaded = root && ts.isVariableDeclaration(root) && readLoad(each.at(root.initializer)) !== undefined;
+    return isLoaded || lookup.ofRecord(holder).includes(entity) ? holder : undefined;
+  });
+}
+
+export interface KeyedWrite {
+  readonly call: CallSite;
+  readonly entity: Entity;
+  readonly where: Predicate;
+  /** The fields of the filter that single one row out, with their values. */
+  readonly keys: readonly Entry[];
+}
+
+/** The record that supplies the key, or else the constant that was loaded by the same key. */
+export function keyedRecord(write: KeyedWrite, lookup: Entities, readLoad: LoadReader): Operand | undefined {
+  const { call, entity, where, keys } = write;
+  if (keys.length === 0 || namesState(where, entity)) return undefined;
+  const [holder, ...others] = keys.map((key) => holderOf(key, entity, lookup, readLoad)[0]);
+  if (holder && others.every((other) => other?.node?.getText() === holder.node?.getText())) return holder;
+  if (!entity.isProtected) return undefined;
+  const loaded = constantsBefore(call).find(({ value }) => {
+    const filter = readLoad(call.callee.at(value));
+    return keys.every((key) => filter?.some((each) => each.name === key.name && isSameValue(each.value, key.value)));
+  });
+  return loaded && call.callee.at(loaded.name);
+}
+
+/** The entries for the primary key, if the filter gives all of it. */
+export function primaryKeyIn(entity: Entity, filter: readonly Entry[]): Entry[] {
+  const given = entity.keys.flatMap((key) => filter.find(({ name }) => name === key) ?? []);
+  return given.length === entity.keys.length ? given : [];
+}
