@@ -1,0 +1,91 @@
+import ts from "typescript";
+import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
+import type { Model } from "../../entities/model";
+import { packageOfFile } from "../../program/libraries";
+import { weakMemo } from "../../program/memo";
+import type { Project } from "../../program/project";
+import { findAll } from "../../program/syntax";
+import type { CallSite } from "../../reading/call-site";
+import { concreteType } from "../../reading/context";
+import type { Operand } from "../../reading/operand";
+import { itemsOf } from "../../reading/structure";
+import { textsOf } from "../../reading/text";
+import type { Entities } from "../entities";
+import { isRowModel, rowDeclarations, tableMapModels, withSharedTypes } from "../row-types";
+import { anyTable, parseTable, type Table, type TableName } from "../table-builders";
+
+export const KYSELY = ["kysely"];
+
+const MENTIONS_DATABASE = /Kysely\w*<|from ["']kysely["']|import\(["']kysely["']\)/;
+/** A first sieve. What the name refers to is checked afterwards. */
+const TAKES_DATABASE = /Kysely|Transaction$|QueryCreator$|withTables$/;
+
+type Generic = ts.NodeWithTypeArguments | ts.CallExpression | ts.NewExpression;
+
+const genericsIn = weakMemo((file: ts.SourceFile) => {
+  const renamed = /\bKysely as (\w+)/.exec(file.text)?.[1];
+  return findAll(file, (node): node is Generic => (node as Generic).typeArguments?.[0] !== undefined).filter((node) => {
+    const { typeName, qualifier, expression } = node as Partial<Record<string, ts.Node>> & Generic;
+    const name = (typeName ?? qualifier ?? expression)?.getText() ?? "";
+    return name === renamed || TAKES_DATABASE.test(name.slice(name.lastIndexOf(".") + 1));
+  });
+});
+
+function databaseOf({ types }: Project, holder: ts.Type): ts.Type | undefined {
+  const isCreator = ({ name, declarations = [] }: ts.Symbol): boolean =>
+    name === "QueryCreator" && declarations.some((each) => packageOfFile(each.getSourceFile()) === "kysely");
+  return types.argumentsFor(types.instance(holder) ?? holder, isCreator)?.[0];
+}
+
+/** Every `DB` that the program gives to `Kysely<DB>`. */
+export const tableMaps = weakMemo((project: Project): ts.Type[] => {
+  const { types } = project;
+  const maps = new Set<ts.Type>();
+  const files = project.filesMatching(MENTIONS_DATABASE, project.allFiles);
+  for (const node of files.filter((file) => packageOfFile(file) !== "kysely").flatMap(genericsIn)) {
+    const given = types.at(node.typeArguments?.[0] ?? node);
+    const isNew = !maps.has(given) && (given.flags & ts.TypeFlags.StructuredType) !== 0;
+    if (isNew && databaseOf(project, types.awaited(types.at(node)))) maps.add(given);
+  }
+  return [...maps];
+});
+
+export function models(project: Project): Model[] {
+  return withSharedTypes(tableMapModels(project.types, KYSELY, tableMaps(project)));
+}
+
+export function tableNames(tables: Operand): TableName[] {
+  const isOpen = anyTable(tableMaps(tables.context.project));
+  return itemsOf(tables).flatMap((item) => textsOf(item, isOpen).map(parseTable));
+}
+
+/** Two databases may each have a table of one name, and the call's own `DB` then decides. */
+function entitiesOf(lookup: Entities, from: Operand, database: ts.Type | undefined, name: string): readonly Entity[] {
+  const named = lookup.ofTableName(name);
+  const member = database && !named.includes(UNKNOWN_TABLE) ? from.types.member(database, name) : undefined;
+  if (!member) return named;
+  const row = from.types.ofSymbol(member);
+  const own = [...(member.declarations ?? []), ...rowDeclarations(from.types, KYSELY, row)].slice(0, 2);
+  const isOwn = ({ declarations }: Entity): boolean => own.some((each) => declarations.includes(each));
+  if (!named.some(isOwn)) return [...lookup.ofType(from, row), ...named];
+  return named.filter((entity) => isOwn(entity) || !isRowModel(entity.model));
+}
+
+/** The tables that a call such as `deleteFrom(tables)` names. */
+export function tablesIn(lookup: Entities, { receiver, args: [tables] }: CallSite): Table[] {
+  const holder = receiver.type();
+  const database = holder && databaseOf(receiver.context.project, holder);
+  return (tables ? tableNames(tables) : []).map((table) => ({
+    ...table,
+    entities: entitiesOf(lookup, receiver, database, table.name),
+  }));
+}
+
+/** The table of a builder that was made elsewhere: its type has the database and the key. */
+export function tableOfType(lookup: Entities, builder: Operand): Table {
+  const type = builder.type();
+  const [database, key] = type ? builder.types.typeArguments(type) : [];
+  const fixed = key && concreteType(builder.context, key);
+  if (!fixed?.isStringLiteral()) return { name: "", alias: "", entities: [] };
+  return { ...parseTable(fixed.value), entities: entitiesOf(lookup, builder, database, fixed.value) };
+}
