@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { parseMarker } from "../policy/marker";
 import { type Marker, PLAIN_MARKER, type Policy } from "../policy/policy";
+import { addTo } from "../program/memo";
 import type { Project } from "../program/project";
 import { nameOf } from "../program/syntax";
 import { type Settings, withoutTag } from "../settings/settings";
@@ -40,11 +41,12 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
   const extraFields = [...configured.keys()].flatMap((key): Field[] =>
     key === "" || known.field(key) ? [] : [{ name: key, column: key, stored: true }],
   );
-  const members = declarations.flatMap(dataMembersOf);
+  const members = new Map<string | undefined, ts.Node[]>();
+  for (const member of declarations.flatMap(dataMembersOf)) addTo(members, nameOf(member), member);
   const ownTag = model?.hasCopiedTags ? (): undefined => undefined : markerOn;
   const fields = [...plainFields, ...extraFields].map((field): Field => {
     const key = [...configured.keys()].find((each) => each !== "" && (known.field(each)?.name ?? each) === field.name);
-    const own = members.filter((member) => nameOf(member) === field.name);
+    const own = members.get(field.name) ?? [];
     const tagged = (field.policy ? own : [...own, field.declaration])
       .map((each) => each && ownTag(each))
       .find(Boolean);

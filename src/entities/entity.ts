@@ -1,5 +1,6 @@
 import type ts from "typescript";
 import type { Policy } from "../policy/policy";
+import { once } from "../program/memo";
 import type { Model, ModelField } from "./model";
 
 export interface Field extends ModelField {
@@ -60,22 +61,30 @@ export class Entity implements EntityParts {
   /** By property or column name. Of a dotted path, the first segment counts. */
   field(path: string): Field | undefined {
     const [name = path] = path.split(".");
+    const { byName, bySqlName } = this.index();
     const wanted = sqlName(name);
-    return (
-      this.fields.find((field) => field.name === name) ??
-      this.fields.find((field) => field.stored && sqlName(field.column) === wanted) ??
-      this.fields.find((field) => field.stored && sqlName(field.name) === wanted) ??
-      this.fields.find((field) => field.embedded && wanted.startsWith(sqlName(field.column)))
-    );
+    const isPartOf = ({ embedded, column }: Field): boolean => embedded === true && wanted.startsWith(sqlName(column));
+    return byName.get(name) ?? bySqlName.get(wanted) ?? this.fields.find(isPartOf);
   }
+
+  private readonly index = once(() => {
+    const stored = this.fields.filter((field) => field.stored).reverse();
+    // Later entries win, so a column's name comes before a property's, and the first field before the others.
+    const spellings = [...stored.map((field) => [field.name, field] as const), ...stored.map((field) => [field.column, field] as const)];
+    return {
+      byName: new Map(this.fields.map((field) => [field.name, field])),
+      bySqlName: new Map(spellings.map(([spelling, field]) => [sqlName(spelling), field])),
+    };
+  });
 
   /** A relation and its foreign key are two names for one column. */
   fieldsSharing(field: Field): Field[] {
-    const column = sqlName(field.column);
-    return this.fields.filter(
-      (each) => each === field || (each.stored && field.stored && sqlName(each.column) === column),
-    );
+    return this.fields.filter((each) => isSameColumn(each, field));
   }
+}
+
+export function isSameColumn(a: Field, b: Field): boolean {
+  return a === b || (a.stored && b.stored && sqlName(a.column) === sqlName(b.column));
 }
 
 /** Stands for a table whose name is only known at run time. */

@@ -1,6 +1,6 @@
 import type { Fields } from "../policy/fields";
 import type { Policy } from "../policy/policy";
-import { type Entity, sqlName } from "./entity";
+import { type Entity, isSameColumn, sqlName } from "./entity";
 
 export type Operation = "insert" | "update" | "delete";
 
@@ -46,6 +46,6 @@ export function judge(entity: Entity, operation: Operation, fields: Fields): Bre
 
 export function isSameField(entity: Entity, a: string, b: string): boolean {
   const [first, second] = [entity.field(a), entity.field(b)];
-  if (first && second) return entity.fieldsSharing(first).includes(second);
+  if (first && second) return isSameColumn(first, second);
   return sqlName(a.split(".")[0] ?? a) === sqlName(b.split(".")[0] ?? b);
 }
