@@ -128,6 +128,8 @@ export const mikroOrm: Adapter = {
       };
     }),
     wrap: (call) => ({ result: { kind: "same", as: call.arg(0) } }),
+    ref: (call) =>
+      call.args.length === 1 && !call.owner() ? { result: { kind: "same", as: call.arg(0) } } : undefined,
     getItems: (call) => ({ result: { kind: "same", as: call.receiver } }),
     assign: assigning,
     persist: persisting(false),

@@ -74,8 +74,7 @@ function empties(lookup: Entities, link: Link): Write[] {
 /** `add`, `remove`, `set` and `removeAll`. */
 export const changesCollection: CallReader = (call, lookup) => {
   if (!call.owner()?.endsWith("Collection")) return undefined;
-  const { name } = call;
-  const given = call.args.map((_, index) => call.arg(index));
+  const { name, args: given } = call;
   const children = given.filter(({ node }) => !node || !isFunction(node));
   const isAdding = name === "add" || name === "set";
   const writes = linksOf(lookup, call.receiver).flatMap((link) => [
@@ -110,7 +109,7 @@ export function nestedWrites(lookup: Entities, record: Operand, data: Operand): 
         .flatMap((fields) =>
           updates([target], withoutFields(fields, target.keys), { route: "record", through: owner }),
         );
-      return [...updated, ...(field.relation?.holdsKey ? [] : empties(lookup, { record, owner, field }))];
+      return [...updated, ...(field.relation.holdsKey ? [] : empties(lookup, { record, owner, field }))];
     }),
   );
 }

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
 import { type Fields, withoutFields } from "../../policy/fields";
+import { referencesTo } from "../../program/scope";
 import type { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import {
@@ -83,6 +84,15 @@ const findsOrCreates = on({
   }),
 });
 
+/** `const [record, isBuilt] = await findOrBuild(…)`, where an `if` then tells the new record from a loaded one. */
+function testsIfBuilt({ node }: CallSite): boolean {
+  const { name } = ts.findAncestor(node, ts.isVariableDeclaration) ?? {};
+  const flag = name && ts.isArrayBindingPattern(name) ? name.elements[1] : undefined;
+  const isTested = ({ parent }: ts.Node): boolean =>
+    ts.isIfStatement(ts.isPrefixUnaryExpression(parent) ? parent.parent : parent);
+  return flag !== undefined && referencesTo(flag).some(isTested);
+}
+
 const itself = ({ receiver }: CallSite): Result => ({ kind: "same", as: receiver });
 
 const sets = on({
@@ -125,6 +135,13 @@ export const sequelize: Adapter = {
       model: (entities, call, lookup) => ({
         writes: insertion(lookup, entities, call.arg(0), call.arg(1), "record"),
         result: { kind: "stored", entities, where: insertedState(entities, call.arg(0)) },
+      }),
+    }),
+    findOrBuild: on({
+      model: (entities, call) => ({
+        result: testsIfBuilt(call)
+          ? { kind: "new" }
+          : { kind: "stored", entities, where: whereIn(call.arg(0)), many: true },
       }),
     }),
     findOrCreate: findsOrCreates,
