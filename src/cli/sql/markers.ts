@@ -3,7 +3,7 @@ import { type Field, sqlName } from "../../entities/entity";
 import { formatCondition, formatMarker } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
 import type { Columns, Guard, Lookup, Warn } from "./guard";
-import { leavesOf, type Mapping } from "./naming";
+import { hasColumn, leavesOf, type Mapping } from "./naming";
 import { lookupOf } from "./states";
 import { unique } from "./text";
 
@@ -41,7 +41,7 @@ export class MarkerReader {
     const { policy } = field;
     if (!policy || field.maintained) return undefined;
     const names = this.columnsNamed(field.name);
-    if (!names) {
+    if (!names?.length) {
       this.warn(notEnforced(policy, "no column of this table is known to hold it"));
       return undefined;
     }
@@ -50,9 +50,7 @@ export class MarkerReader {
   }
 
   private protectedColumns(policy: Policy): Columns | undefined {
-    const excepted = policy.except.map((name) =>
-      this.find(name)?.field.stored === false ? [] : this.columnsNamed(name),
-    );
+    const excepted = policy.except.map((name) => this.columnsNamed(name));
     if (!excepted.every((each) => each !== undefined)) {
       this.warn(`Updates of ${policy.subject} are not guarded: the columns of its "except" fields are unknown.`);
       return undefined;
@@ -79,7 +77,7 @@ export class MarkerReader {
   private columnsNamed(name: string): string[] | undefined {
     const found = this.find(name);
     if (!found) return [name.split(".")[0] ?? name];
-    const columns = found.field.stored ? leavesOf(found.mapping, found.field)?.map(({ column }) => column) : undefined;
+    const columns = hasColumn(found.field) ? leavesOf(found.mapping, found.field)?.map(({ column }) => column) : [];
     const exact = columns?.filter((column) => sqlName(column) === sqlName(name));
     return exact?.length ? exact : columns;
   }

@@ -1,9 +1,13 @@
 // How the database spells a model's columns. The rules compare names loosely; MySQL and SQLite need them exact.
 import ts from "typescript";
 import type { Catalog } from "../../entities/catalog";
-import type { Entity, Field } from "../../entities/entity";
+import { Entity, type Field } from "../../entities/entity";
+import { isTypeDeclaration } from "../../entities/markers";
 import { libraryDecorators, optionIn, snakeCase } from "../../orms/decorators";
+import { MIKRO_ORM } from "../../orms/mikro-orm/properties";
+import { mongoose } from "../../orms/mongoose";
 import { TYPEORM } from "../../orms/typeorm/models";
+import type { Literal } from "../../policy/predicate";
 import { weakMemo } from "../../program/memo";
 import { calledName, findAll, isCall, nameOf, unwrap } from "../../program/syntax";
 
@@ -11,6 +15,32 @@ import { calledName, findAll, isCall, nameOf, unwrap } from "../../program/synta
 export interface Mapping {
   readonly catalog: Catalog;
   readonly entity: Entity;
+}
+
+/** A row type's entity has only the members that it spells out itself, but the inherited ones are columns too. */
+export function mappingOf(catalog: Catalog, entity: Entity): Mapping {
+  if (!entity.model || entity.listsAllFields) return { catalog, entity };
+  const { types } = catalog.project;
+  const inherited = entity.declarations
+    .filter(isTypeDeclaration)
+    .flatMap((each) => (ts.isClassLike(each) ? [] : types.members(types.at(each.name ?? each))))
+    .filter(({ name }) => !entity.field(name))
+    .map(({ name }) => ({ name, column: name, stored: true }));
+  const { name, declarations, model, base, table, policy } = entity;
+  const fields = [...entity.fields, ...inherited];
+  return {
+    catalog,
+    entity: new Entity({ name, declarations, model, base, table, policy, fields, listsAllFields: false }),
+  };
+}
+
+const collectionsIn = weakMemo(
+  ({ project }: Catalog) =>
+    new Set(project.packages.has("mongoose") ? mongoose.models?.(project).flatMap((each) => each.declarations) : []),
+);
+
+export function isSqlTable({ catalog, entity }: Mapping): boolean {
+  return entity.isRow && !entity.declarations.some((each) => collectionsIn(catalog).has(each));
 }
 
 const MENTIONS_STRATEGY = /SnakeNamingStrategy|CamelCasePlugin|knexSnakeCaseMappers|snake_case/;
@@ -31,12 +61,16 @@ const strategyOf = weakMemo(({ project }: Catalog) => {
 
 export function tableNameOf({ catalog, entity }: Mapping): string {
   const { table = entity.name } = entity;
-  return strategyOf(catalog).tables ? snakeCase(table) : table;
+  return entity.model && strategyOf(catalog).tables ? snakeCase(table) : table;
 }
 
-export function columnOf({ catalog }: Mapping, { name, column }: Field): string {
-  const isDerived = column === name || column === `${name}Id`;
+export function columnOf({ catalog, entity }: Mapping, { name, column }: Field): string {
+  const isDerived = entity.model !== undefined && (column === name || column === `${name}Id`);
   return isDerived && strategyOf(catalog).columns ? snakeCase(column) : column;
+}
+
+export function hasColumn({ stored, relation }: Field): boolean {
+  return stored || relation?.holdsKey === true;
 }
 
 export interface Leaf {
@@ -50,31 +84,34 @@ export interface Leaf {
 export function leavesOf(mapping: Mapping, field: Field, outer: readonly Field[] = []): Leaf[] | undefined {
   const { catalog } = mapping;
   const chain = [...outer, field];
-  if (!field.embedded) {
-    const column = outer.length === 0 ? columnOf(mapping, field) : embeddedColumn(mapping, outer, field);
-    return [{ path: chain.slice(1).map(({ name }) => name), column, field }];
-  }
-  const [inner] = field.declaration ? catalog.ofType(catalog.project.types.at(field.declaration)) : [];
+  const type = field.embedded && field.declaration ? catalog.project.types.at(field.declaration) : undefined;
+  const isOneJsonColumn = type?.getNumberIndexType() !== undefined || optionOf(catalog, field, "object") === true;
+  if (!field.embedded || isOneJsonColumn)
+    return [{ path: chain.slice(1).map(({ name }) => name), column: prefixed(mapping, outer, field), field }];
+  const [inner] = type ? catalog.ofType(type) : [];
   if (!inner || outer.includes(field)) return undefined;
-  const leaves = inner.fields.filter(({ stored }) => stored).map((each) => leavesOf(mapping, each, chain));
+  const leaves = inner.fields.filter(hasColumn).map((each) => leavesOf(mapping, each, chain));
   return leaves.every((each) => each !== undefined) ? leaves.flat() : undefined;
 }
 
-function embeddedColumn(mapping: Mapping, outer: readonly Field[], field: Field): string {
+function optionOf({ project }: Catalog, { declaration, embedded }: Field, key: string): Literal | undefined {
+  const decorators = declaration && embedded ? libraryDecorators(project, declaration, [...TYPEORM, ...MIKRO_ORM]) : [];
+  return decorators.map(({ args }) => optionIn(args, key)?.literal()).find((value) => value !== undefined);
+}
+
+/** `netPrice.amountCents` is `netPriceAmountcents` to TypeORM, and `net_price_amount_cents` to MikroORM. */
+function prefixed(mapping: Mapping, outer: readonly Field[], field: Field): string {
   const { catalog } = mapping;
-  const prefixes = outer.flatMap((each) => (hasNoPrefix(catalog, each) ? [] : each.column));
   const name = columnOf(mapping, field);
-  if (prefixes.length === 0) return name;
-  if (strategyOf(catalog).columns || !outer.some((each) => typeormOptions(catalog, each)))
-    return [...prefixes.map((prefix) => snakeCase(prefix).replace(/_$/, "")), name].join("_");
-  const prefix = prefixes.join("_").replaceAll(/[\s_-](\w)/g, (_, letter: string) => letter.toUpperCase());
-  return prefix.charAt(0).toLowerCase() + prefix.slice(1) + name.charAt(0).toUpperCase() + name.slice(1).toLowerCase();
-}
-
-function typeormOptions({ project }: Catalog, { declaration }: Field): Parameters<typeof optionIn>[0] | undefined {
-  return declaration && libraryDecorators(project, declaration, TYPEORM)[0]?.args;
-}
-
-function hasNoPrefix(catalog: Catalog, field: Field): boolean {
-  return field.column === "" || optionIn(typeormOptions(catalog, field) ?? [], "prefix")?.literal() === false;
+  const holders = outer.filter((each) => each.column !== "" && optionOf(catalog, each, "prefix") !== false);
+  const declaration = holders[0]?.declaration;
+  if (!declaration) return name;
+  if (libraryDecorators(catalog.project, declaration, TYPEORM).length === 0) {
+    const isSpelt = (each: Field): boolean => typeof optionOf(catalog, each, "prefix") === "string";
+    return holders.map((each) => (isSpelt(each) ? each.column : `${each.column}_`)).join("") + name;
+  }
+  const prefix = holders.map(({ column }) => column).join("_");
+  if (strategyOf(catalog).columns) return `${snakeCase(prefix)}_${name}`;
+  const camel = prefix.replaceAll(/[\s_-](\w)/g, (_, letter: string) => letter.toUpperCase());
+  return camel.charAt(0).toLowerCase() + camel.slice(1) + name.charAt(0).toUpperCase() + name.slice(1).toLowerCase();
 }

@@ -5,14 +5,14 @@ import { formatMarker } from "../../policy/marker";
 import { addTo } from "../../program/memo";
 import type { Guard, Table, TableName, Warn } from "./guard";
 import { MarkerReader, notEnforced } from "./markers";
-import { leavesOf, type Mapping } from "./naming";
+import { isSqlTable, leavesOf, type Mapping, mappingOf } from "./naming";
 import { fromRelatedRows, tableOf } from "./states";
 import { displayName, unique } from "./text";
 
 /** Every known table, guarded or not, sorted by name. */
 export function planTables(catalogs: readonly Catalog[], warn: Warn): Table[] {
-  const mappings = catalogs.flatMap((catalog) => catalog.all().map((entity) => ({ catalog, entity })));
-  const rows = mappings.filter(({ entity }) => entity.isRow);
+  const mappings = catalogs.flatMap((catalog) => catalog.all().map((entity) => mappingOf(catalog, entity)));
+  const rows = mappings.filter(isSqlTable);
   warnOfTableless(mappings, rows, warn);
   const tables = byTable(rows).map(([name, onTable]) => describe(name, onTable, warn));
   guardRelatedRows(tables);

@@ -2,7 +2,7 @@
 import type { Field } from "../../entities/entity";
 import type { Condition } from "../../policy/policy";
 import type { Join, Lookup, TableName } from "./guard";
-import { columnOf, leavesOf, type Mapping, tableNameOf } from "./naming";
+import { columnOf, hasColumn, leavesOf, type Mapping, tableNameOf } from "./naming";
 
 export function tableOf(mapping: Mapping): TableName {
   // A subclass that shares its parent's table shares its schema.
@@ -22,7 +22,7 @@ export function lookupOf(mapping: Mapping, { path, test, value }: Condition): Lo
     const beyond = step && lookupOf(step.to, { path: rest, test, value });
     return beyond && { ...beyond, joins: [step.join, ...beyond.joins] };
   }
-  const leaves = field.stored ? leavesOf(mapping, field) : undefined;
+  const leaves = hasColumn(field) ? leavesOf(mapping, field) : undefined;
   const leaf = leaves?.find((each) => each.path.join(".") === rest.join("."));
   return leaf && testing(leaf.column);
 }
