@@ -1,23 +1,19 @@
 // Whether a change to a constant is a fault, by the kind of constant.
 import ts from "typescript";
 import type { ConstantFinding } from "../findings";
-import { isAnyKey } from "../flow/heap";
 import type { Flow } from "../flow/run";
 import { UNKNOWN_FIELDS } from "../policy/fields";
-import { instanceMembers, memberNamed, ownerOf, thisContainer } from "../program/classes";
+import { isPlatform } from "../program/libraries";
 import type { Project } from "../program/project";
 import {
   calledName,
   enclosingFunction,
-  hasModifier,
-  isAccess,
   isCall,
   isFunction,
   isResultUnused,
   isThis,
-  keyOf,
-  nameOf,
   receiverOf,
+  rootOf,
   unwrap,
   wrapped,
 } from "../program/syntax";
@@ -25,6 +21,7 @@ import { contextOf } from "../reading/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
 import { holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
+import { isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
 
@@ -51,14 +48,16 @@ export function judgeConstant({ project, constants }: Flow, finding: ConstantFin
   const targets = typesAt(project, type, path);
   if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
     return "fine";
+  if (isImpossible(project, type, finding, keys)) return "fine";
+  if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
   if (constant.isLocal && constant.declaredBy !== "marker") {
+    if (isLeftOpenByType(finding, targets)) return "fine";
     return targets.some((target) =>
       (rest === "none" ? keys : [undefined]).some((key) => project.types.isReadonly(target, key)),
     )
       ? "fault"
       : "fine";
   }
-  if (isHousekeeping(finding)) return "fine";
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";
   const isByName = namesConstant(project, finding.trail ? receiverIn(finding) : mutation.target, constant.declaration);
@@ -68,6 +67,21 @@ export function judgeConstant({ project, constants }: Flow, finding: ConstantFin
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trail;
   const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
   return (!isByName || readsAsCopy) && !isState ? "fault" : isNamedFault ? "all" : "fine";
+}
+
+/**
+ * A readonly type does not forbid calling an object's own methods. And an interface whose members happen
+ * to be readonly describes a shape, so a write through a cast is how its owner means to fill it.
+ */
+function isLeftOpenByType({ trail, mutation }: ConstantFinding, targets: readonly ts.Type[]): boolean {
+  if (trail) return mutation.target !== undefined && isThis(rootOf(mutation.target)) && trail.at === "this";
+  const isShape = (type: ts.Type): boolean =>
+    type
+      .getSymbol()
+      ?.declarations?.every(
+        (each) => !isPlatform(each) && !ts.isMappedTypeNode(each) && !ts.isObjectLiteralExpression(each),
+      ) ?? false;
+  return mutation.target !== undefined && mutation.target !== unwrap(mutation.target) && targets.every(isShape);
 }
 
 /** `COUNTER` of `COUNTER.bump()`, where the method changes its own receiver. */
@@ -106,27 +120,4 @@ export function isStore(project: Project, { declaration, name }: Constant, isByN
   return (
     (!value.exists || startsEmpty(value)) && (isByName || isWrittenByName(project, declaration, project.sourceFiles))
   );
-}
-
-/** A logger or a scheduler keeps private state in its own methods. A class that can be copied is a value instead. */
-function isHousekeeping({ mutation, path, constant, trail }: ConstantFinding): boolean {
-  let access =
-    mutation.kind === "assign" && mutation.target && isThis(unwrap(mutation.target))
-      ? wrapped(mutation.target).parent
-      : mutation.target && unwrap(mutation.target);
-  while (access && isAccess(access) && !isThis(unwrap(access.expression))) access = unwrap(access.expression);
-  const container = trail && access && isAccess(access) ? thisContainer(access) : undefined;
-  const owner = container && ownerOf(container);
-  const field = access && isAccess(access) ? keyOf(access) : undefined;
-  if (!owner || field === undefined || constant.declaredBy === "marker") return false;
-  const isOwnState =
-    (mutation.target !== undefined && isThis(unwrap(mutation.target))) ||
-    path.some((key) => key === field && !isAnyKey(key));
-  const members = instanceMembers(owner);
-  const member = memberNamed(members, field);
-  const isHidden =
-    /^[#_]/.test(field) ||
-    (member !== undefined &&
-      (hasModifier(member, ts.SyntaxKind.PrivateKeyword) || hasModifier(member, ts.SyntaxKind.ProtectedKeyword)));
-  return isOwnState && isHidden && !members.some((each) => /^(?:clone|copy|equals)$/.test(nameOf(each) ?? ""));
 }

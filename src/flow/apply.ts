@@ -4,7 +4,7 @@ import { instanceMembers, ownerOf } from "../program/classes";
 import { initializerOf } from "../program/resolver";
 import { isFunction, unwrap } from "../program/syntax";
 import { replayDeferred } from "../records/orm-calls";
-import { flush } from "../records/saves";
+import { flush, savedByCallee } from "../records/saves";
 import { type Inputs, invoke } from "./calls";
 import { assume } from "./guards";
 import { type HeapObject, isVariableKey, union, unionOf, type Value } from "./heap";
@@ -105,9 +105,10 @@ function applyStores(
   const updates = stores.flatMap((cell): (() => void)[] => {
     const { object, key, trait } = cell;
     if (!object) return [];
+    if (trait === SAVED) return [];
     if (trait) {
       const left = exit.get(cell);
-      const targets = trait === SAVED || trait === QUEUED ? translation.of([object]) : translation.field(object);
+      const targets = trait === QUEUED ? translation.of([object]) : translation.field(object);
       return [
         () => {
           for (const each of targets)
@@ -131,6 +132,8 @@ function applyStores(
     (object) => [translation.of([object]), translation.of(object.copies)] as const,
   );
   const kept = keptArguments(run, fn, stores, exit, translation);
+  const saved = unionOf(stores, ({ object, trait }) => (object && trait === SAVED ? translation.of([object]) : []));
+  for (const record of saved) savedByCallee(run, record, site.call);
   for (const update of updates) update();
   for (const [targets, sources] of merges) for (const target of targets) copyInto(run, target, sources, false);
   if (kept) applyLaterMutations(run, fn, kept, inputs, site);
@@ -180,7 +183,7 @@ function isFromArgument(object: HeapObject, exit: Summary["exit"], depth: number
 function applyLaterMutations(run: Run, fn: ts.Node, keeper: HeapObject, { receiver }: Inputs, site: Site): void {
   const owner = ts.isClassLike(fn) ? fn : ownerOf(fn);
   // Within the class, the field is followed like any other.
-  if (!owner || receiver.some(({ input }) => input?.at === "this")) return;
+  if (!owner || (owner !== fn && receiver.some(({ input }) => input?.at === "this"))) return;
   const before = run.findings.length;
   for (const member of run.flow.project.resolver.lineage(owner).flatMap(instanceMembers)) {
     const value = initializerOf(member);

@@ -26,9 +26,9 @@ const LOGICAL = new Set([
 type Binding = ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement;
 
 /** Declares a variable, a parameter or the names in a pattern. */
-export function bind(run: Run, declaration: Binding, given: Value): void {
+export function bind(run: Run, declaration: Binding, given: Value, mayBeAbsent = true): void {
   const { name, initializer } = declaration;
-  const hasDefault = initializer && !ts.isVariableDeclaration(declaration);
+  const hasDefault = mayBeAbsent && initializer && !ts.isVariableDeclaration(declaration);
   const value = seenAs(
     name,
     hasDefault

@@ -15,7 +15,7 @@ import { keyedSubject, pairOf, repeat } from "./loops";
 import { mutate } from "./mutations";
 import { copyInto, namedSlots, read, slotOf, UNTOUCHED, write } from "./properties";
 import type { Run } from "./run";
-import type { Mutation } from "./summary";
+import type { Fact, Mutation } from "./summary";
 import { SHRUNK } from "./traits";
 
 const MAX_MERGE_DEPTH = 4;
@@ -72,7 +72,8 @@ function asMethod(
     if (!type || isUntyped(type))
       return /^(?:push|unshift|pop|shift|splice|sort|reverse|fill|copyWithin|test|exec)$/.test(name);
     const declarations = types.alternatives(type).flatMap((each) => types.member(each, name)?.declarations ?? []);
-    const isMissing = declarations.length === 0 && !isUntyped(written);
+    // A readonly array lacks the method, which is why it was cast.
+    const isMissing = declarations.length === 0 && (!isUntyped(written) || types.isReadonly(type));
     return (
       isMissing ||
       declarations.some((each) => isPlatform(each) && (!builtin.mutates || DATA_TYPES.test(nameOf(each.parent) ?? "")))
@@ -206,7 +207,7 @@ function runCallback(run: Run, { call, builtin, subject, subjectNode, rest, rest
   if (builtin.calls === "then")
     return { elements, results: run.maybe(() => invoke(run, callback, [subject], call).value) };
   let results = builtin.calls === "reduce" ? (initial ?? elements) : NOTHING;
-  let kept = elements;
+  let passed: readonly Fact[] = [];
   repeat(run, builtin.calls === "compare" || keyedSubject(subjectNode) !== undefined, () => {
     const args =
       builtin.calls === "reduce"
@@ -216,9 +217,9 @@ function runCallback(run: Run, { call, builtin, subject, subjectNode, rest, rest
           : [elements, NOTHING, subject];
     const { value, whenTrue } = invoke(run, callback, args, call);
     results = union(results, value);
-    if (builtin.selects) kept = selected(run, elements, whenTrue);
+    passed = whenTrue;
   });
-  return { elements: kept, results };
+  return { elements: builtin.selects ? selected(run, elements, passed) : elements, results };
 }
 
 function resultOf(run: Run, { call, builtin, subject, rest }: Use, { elements, results }: Outcome): Value {

@@ -15,6 +15,7 @@ import { referencesTo } from "../program/scope";
 import { applySummary } from "./apply";
 import { bind, setProperty } from "./assignments";
 import { argumentAt, type Inputs, listOf } from "./calls";
+import { receivesDraft } from "./drafts";
 import { evaluate } from "./expressions";
 import { noteReturn } from "./guards";
 import { HeapObject, type Input, NOTHING, union, type Value } from "./heap";
@@ -100,6 +101,8 @@ function receiverFor(run: Run, fn: ts.Node): Value {
 
 function bindParameters(run: Run, fn: FunctionNode, owner: ts.Node, inputs: Inputs | undefined): void {
   parametersOf(fn).forEach((parameter, at) => {
+    if (at === 0 && !inputs && receivesDraft(run.flow.project, fn))
+      return bind(run, parameter, [run.create("fresh", parameter)], false);
     const isRest = parameter.dotDotDotToken !== undefined;
     const given = inputs && (isRest ? [listOf(run, parameter, inputs.args.slice(at))] : argumentAt(inputs, at));
     bind(run, parameter, given ?? [inputObject({ fn: owner, at, isRest }, parameter)]);

@@ -12,7 +12,7 @@ import {
 } from "../program/scope";
 import { type Access, isAccess, isFunction, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
 import { ANY_KEY, type HeapObject, isVariableKey, NOTHING, union, type Value } from "./heap";
-import { isMarker, reaches, read } from "./properties";
+import { isMarker, reaches, read, slotOf, UNTOUCHED } from "./properties";
 import type { Run } from "./run";
 import { Translation } from "./translation";
 
@@ -93,6 +93,11 @@ export function holdClassConstants(run: Run, instance: HeapObject, owner: ClassN
     const translation = new Translation(run, unit, exit, undefined);
     for (const cell of stores) {
       const { object, key } = cell;
+      // `Object.assign(this, DEFAULTS)` shares every field that is not replaced afterwards.
+      const isReplaced = object?.slots?.has(field) === true && !exit.get(slotOf(object, field)).includes(UNTOUCHED);
+      if (object?.input?.at === "this" && !isReplaced) {
+        hold(instance, [field], keepConstants(run, read(run, translation.of(object.copies), field)));
+      }
       const path =
         object?.root.input?.at === "this" && key !== undefined && !isVariableKey(key) ? [...object.path(), key] : [];
       if (path[0] === field) hold(instance, path, keepConstants(run, translation.of(exit.get(cell) as Value)));

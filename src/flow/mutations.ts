@@ -27,10 +27,8 @@ export function mutate(run: Run, targets: Value, mutation: Mutation, inherited =
       run.findings.push({ kind: "constant", site, constant, path: target.path(), mutation, trail });
     }
     if (run.reach !== "inputs" || !run.isInput(target) || isCovered(run, target, [])) continue;
-    const isKnown = run.effects.some((effect) => effect.target === target && effect.mutation.node === mutation.node);
-    if (isKnown || run.effects.length >= MAX_EFFECTS) continue;
     const sparesLast = isInRestElement(target) && (run.repeats > 0 || inherited.sparesLast);
-    run.effects.push({
+    addEffect(run.effects, {
       target,
       mutation,
       trail,
@@ -39,6 +37,14 @@ export function mutate(run: Run, targets: Value, mutation: Mutation, inherited =
       reportedFor: [...inherited.reportedFor, ...constants],
     });
   }
+}
+
+/** A summary with too many effects keeps those nearest to its inputs. */
+function addEffect(effects: Effect[], effect: Effect): void {
+  const { target, mutation } = effect;
+  if (effects.some((each) => each.target === target && each.mutation.node === mutation.node)) return;
+  effects.splice(effects.findLastIndex((each) => each.target.depth <= target.depth) + 1, 0, effect);
+  effects.length = Math.min(effects.length, MAX_EFFECTS);
 }
 
 function isInRestElement(target: HeapObject): boolean {

@@ -5,7 +5,7 @@ import {
   fieldAssignments,
   instanceMembers,
   isParameterProperty,
-  superCallIn,
+  constructorOf,
 } from "../program/classes";
 import { packageOf } from "../program/libraries";
 import { cached, memo } from "../program/memo";
@@ -185,6 +185,7 @@ export class Relevance {
         .filter((member) => ts.isPropertyDeclaration(member) || isParameterProperty(member))
         .flatMap((field) => this.givenTo(field)),
       ...[...fieldAssignments(each).values()].flat().map(({ right }) => right),
+      ...this.givenToWhole(each),
     ]);
   }
 
@@ -194,11 +195,18 @@ export class Relevance {
       .flatMap((each) => [
         ...instanceMembers(each).filter((member) => !isFunction(member) && nameOf(member) === name),
         ...(fieldAssignments(each).get(name) ?? []).map(({ right }) => right),
-        ...this.passedToParent(each),
+        ...this.givenToWhole(each),
       ]);
   }
 
-  private readonly passedToParent = memo((owner: ClassNode): readonly ts.Node[] => superCallIn(owner)?.arguments ?? []);
+  /** What a constructor passes to its parent's or merges onto `this`, either of which may end up in any field. */
+  private readonly givenToWhole = memo((owner: ClassNode): readonly ts.Node[] => {
+    const constructor = constructorOf(owner);
+    const calls = constructor ? findOwn(constructor, ts.isCallExpression) : [];
+    return calls
+      .filter((call) => [call.expression, call.arguments[0]].some((node) => node && isThis(node)))
+      .flatMap((call) => call.arguments);
+  });
 
   /** The expressions that a variable, a parameter or a field is set to, or has stored into it. */
   private givenTo(declaration: ts.Node): ts.Node[] {

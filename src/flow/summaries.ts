@@ -18,7 +18,7 @@ interface Entry {
 
 /** Deeper calls wait in a queue, so a long chain never overflows the stack. */
 const MAX_NESTING = 24;
-const MAX_RUNS = 6;
+const MAX_RUNS = 12;
 
 /**
  * Summarises a function on demand, once. In a cycle a caller first sees its callee's summary so far,

@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { ANY_VALUE, both, type Constraint, either } from "../policy/constraint";
+import { ANY_VALUE, both, type Constraint, either, excludes } from "../policy/constraint";
 import type { Trait } from "./state";
 
 const onSomePath: Trait<boolean> = {
@@ -27,7 +27,8 @@ export const BEING_CREATED: Trait<boolean> = { initial: false, join: (a, b) => a
 export const STORED_VALUE: Trait<Constraint> = {
   initial: ANY_VALUE,
   join: (a, b) => (a === ANY_VALUE || b === ANY_VALUE ? ANY_VALUE : either(a, b)),
-  afterCall: both,
+  // A callee that contradicts what was known has changed the stored value.
+  afterCall: (before, left) => (excludes(before, left) ? left : both(before, left)),
 };
 
 export interface Assigned {

@@ -2,8 +2,9 @@ import ts from "typescript";
 import type { Constant } from "../constants/constant";
 import { thisContainer } from "../program/classes";
 import { cached } from "../program/memo";
-import { declarationOf, isModuleLevel } from "../program/scope";
-import { type Access, contains, isFunction, isThis, rootOf } from "../program/syntax";
+import { initializerOf } from "../program/resolver";
+import { declarationOf, isModuleLevel, reassignmentsOf } from "../program/scope";
+import { type Access, contains, isFunction, isThis, rootOf, unwrap } from "../program/syntax";
 import { define, inputObject, isUnit } from "./functions";
 import { type HeapObject, NOTHING, union, type Value } from "./heap";
 import { heldByVariable } from "./held";
@@ -46,7 +47,10 @@ export function readVariable(run: Run, declaration: ts.Node): Value {
 
 /** A variable that this run did not declare: a module's, an import, or an enclosing function's. */
 function outerValue(run: Run, declaration: ts.Node): Value {
-  if (isFunction(declaration)) return [run.create("function", declaration)];
+  const initializer = initializerOf(declaration);
+  const fn = initializer ? unwrap(initializer) : declaration;
+  if (isFunction(fn) && (fn === declaration || reassignmentsOf(declaration).length === 0))
+    return [run.create("function", fn)];
   const view = viewOf(run, declaration);
   const isLocal =
     (ts.isVariableDeclaration(declaration) || ts.isParameter(declaration) || ts.isBindingElement(declaration)) &&

@@ -9,7 +9,7 @@ import type { Fields } from "../policy/fields";
 import { assignmentTo } from "../program/scope";
 import { cached, weakMemo } from "../program/memo";
 import { initializerOf } from "../program/resolver";
-import { contains, findAll, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
+import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
 import { conditionsOf } from "../records/conditions";
 import { entitiesOf, typeOf } from "../records/identity";
 
@@ -72,6 +72,13 @@ const guardings = weakMemo((flow: Flow) => {
   const known = new Map<Entity, Guarding>();
   return (entity: Entity) => cached(known, entity, () => findGuarding(flow, entity));
 });
+
+/** By name alone, which spares asking the type of every new object that is filled in. */
+export function mayTamper(node: ts.Node): boolean {
+  return (
+    isAssignment(node) && /writ|read_?only|mutab|lock|frozen|seal|force|bypass|allow|guard/i.test(nameOf(node) ?? "")
+  );
+}
 
 /** Says whether the write is to a guard or a flag, and notes it as a hatch if it comes from outside the model. */
 export function reportTampering(run: Run, target: HeapObject, site: ts.Node, fields: () => Fields): boolean {

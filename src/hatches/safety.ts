@@ -119,6 +119,7 @@ function isAssertion({ project }: Flow, call: ts.CallExpression): boolean {
   const callee = calleeOf(call);
   if (ts.isCallExpression(rootOf(callee))) return false;
   const { external } = project.resolver.definition(callee);
+  if (isAccess(callee) && /\bexpect\.(?!soft|poll)\w+$/.test(external ?? "")) return false;
   // node:test and Vitest also hand a test its assertions as an argument: `t.assert.ok(…)`, `({ expect }) => …`.
   return external === undefined
     ? /^(?:\w+\.)?(?:assert\.\w+|expect)$/.test(callee.getText()) && !project.resolver.callee(call)

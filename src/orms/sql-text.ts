@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Literal } from "../policy/predicate";
+import { type Literal, SOME_MOMENT } from "../policy/predicate";
 import { isCall } from "../program/syntax";
 import { CallSite } from "../reading/call-site";
 import type { Operand } from "../reading/operand";
@@ -14,9 +14,15 @@ function sqlLiteral(value: Literal): string {
   return typeof value === "string" ? `'${value.replaceAll(/['\\]/g, "$&$&")}'` : String(value);
 }
 
+function boundLiteral(value: Operand): Literal | undefined {
+  if (!value.exists) return undefined;
+  const literal = value.literal();
+  return literal === undefined && value.type()?.getSymbol()?.name === "Date" ? SOME_MOMENT : literal;
+}
+
 /** A bound value: it can never be SQL, but a known one may rule a state out. */
 export function boundValue(value: Operand): Texts {
-  const literal = value.exists ? value.literal() : undefined;
+  const literal = boundLiteral(value);
   return [literal === undefined ? PLACEHOLDER : sqlLiteral(literal)];
 }
 
@@ -81,10 +87,7 @@ export function boundOperand(values: Operand, key: number | string): Operand {
 }
 
 export function parametersIn(values: Operand): Sql["parameter"] {
-  return (key) => {
-    const value = boundOperand(values, key);
-    return value.exists ? value.literal() : undefined;
-  };
+  return (key) => boundLiteral(boundOperand(values, key));
 }
 
 /** Fills in the placeholders that stand for SQL rather than for a value, such as `??`. */

@@ -1,6 +1,9 @@
 /** `undefined` and SQL's NULL both count as `null`. */
 export type Literal = string | number | boolean | null;
 
+/** Stands for a date or `now()`, of which a condition can only ask whether it is set. */
+export const SOME_MOMENT: Literal = "(a moment)";
+
 /** What a query's filter says about a row, whichever library or SQL dialect spelt it. */
 export type Predicate =
   | { readonly kind: "all" | "any"; readonly parts: readonly Predicate[] }

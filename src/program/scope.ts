@@ -115,17 +115,30 @@ export function mentionsOf(name: string, file: ts.SourceFile): readonly ts.Membe
   return file.text.includes(name) ? (identifiersIn(file).get(name) ?? []) : [];
 }
 
+function firstFrom(nodes: readonly ts.Node[], position: number): number {
+  let [low, high] = [0, nodes.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((nodes[middle]?.end ?? 0) <= position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The uses of a variable in its own file, in source order. */
 export const referencesTo = weakMemo((declaration: ts.Node): readonly ts.Identifier[] => {
   const { name } = declaration as ts.NamedDeclaration;
   if (!name || !ts.isIdentifier(name)) return [];
-  const scope = isModuleLevel(declaration) ? undefined : ts.findAncestor(declaration.parent, isFunction);
-  return mentionsOf(name.text, declaration.getSourceFile()).filter((mention): mention is ts.Identifier => {
-    if (mention === name || (scope && (mention.pos < scope.pos || mention.end > scope.end))) return false;
-    const { parent } = mention;
-    const isLabel = (parent as ts.NamedDeclaration).name === mention && !ts.isShorthandPropertyAssignment(parent);
-    return !isLabel && ts.isIdentifier(mention) && declarationOf(mention) === declaration;
-  });
+  const file = declaration.getSourceFile();
+  const scope = ts.findAncestor(declaration.parent, isFunction) ?? file;
+  const mentions = identifiersIn(file).get(name.text) ?? [];
+  return mentions
+    .slice(firstFrom(mentions, scope.pos), firstFrom(mentions, scope.end))
+    .filter((mention): mention is ts.Identifier => {
+      const { parent } = mention;
+      const isLabel = (parent as ts.NamedDeclaration).name === mention && !ts.isShorthandPropertyAssignment(parent);
+      return !isLabel && ts.isIdentifier(mention) && declarationOf(mention) === declaration;
+    });
 });
 
 /** The assignment, plain or compound, that has this expression as its left side. */

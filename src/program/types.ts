@@ -135,6 +135,8 @@ export class Types {
       if (READONLY_COLLECTIONS.has(each.getSymbol()?.name ?? "")) return true;
       if (((each as Partial<ts.TypeReference>).target as Partial<ts.TupleType> | undefined)?.readonly) return true;
       const named = key === undefined ? undefined : each.getProperty(key);
+      if (named && each.isIntersection())
+        return each.types.every((part) => !part.getProperty(named.name) || this.isReadonly(part, key));
       if (named) return isPropertyReadonlyInType(each, named.escapedName, this.checker);
       if (this.checker.getIndexInfosOfType(each).some((index) => index.isReadonly)) return true;
       const properties = key === undefined ? each.getProperties() : [];

@@ -1,8 +1,8 @@
 // What a heap object is: its type, its entity, and whether it is stored yet.
-import type ts from "typescript";
+import ts from "typescript";
 import type { Entity } from "../entities/entity";
 import { NEWNESS_FLAGS } from "../flow/guards";
-import { type HeapObject, isAnyKey } from "../flow/heap";
+import { ANY_KEY, type HeapObject, isAnyKey } from "../flow/heap";
 import type { Run } from "../flow/run";
 import { BEING_CREATED, SAVED, STORED_VALUE } from "../flow/traits";
 import { ANY_VALUE, excludes, FALSY, TRUTHY } from "../policy/constraint";
@@ -49,6 +49,23 @@ export function entitiesOf(run: Run, object: HeapObject): readonly Entity[] {
     return isNarrowed ? [] : entities;
   }
   return [];
+}
+
+export function isList(run: Run, object: HeapObject): boolean {
+  const { types } = run.flow.project;
+  if (
+    object.origin === "fresh" &&
+    (ts.isArrayLiteralExpression(object.node) || ts.isObjectLiteralExpression(object.node))
+  ) {
+    return ts.isArrayLiteralExpression(object.node);
+  }
+  const type = typeOf(run, object);
+  if (!type) return object.slots?.has(ANY_KEY) ?? false;
+  const alternatives = types.alternatives(types.awaited(type));
+  return (
+    alternatives.length > 0 &&
+    alternatives.every((each) => each.getProperty("forEach") && types.elements(each).length > 0)
+  );
 }
 
 /** Made here and not written anywhere yet. This needs no types. */

@@ -3,7 +3,7 @@ import type { Entity } from "../entities/entity";
 import { type HeapObject, isAnyKey } from "../flow/heap";
 import type { Run } from "../flow/run";
 import type { Mutation, Trail } from "../flow/summary";
-import { reportTampering } from "../hatches/guards";
+import { mayTamper, reportTampering } from "../hatches/guards";
 import { type Fields, named, setsNothing, UNKNOWN_FIELDS } from "../policy/fields";
 import { once } from "../program/memo";
 import { isCall } from "../program/syntax";
@@ -37,10 +37,12 @@ function storedOnly(entity: Entity, fields: Fields): Fields {
  * Says whether a marker covers the change, so that no caller and no other rule reports it again.
  */
 export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, trail: Trail | undefined): boolean {
-  if (mutation.kind === "match" || isOwn(run, target)) return false;
+  const isOwnObject = isOwn(run, target);
+  if (mutation.kind === "match" || (isOwnObject && !mayTamper(mutation.node))) return false;
   const site: ts.Node = trail?.call ?? mutation.node;
   const ownFields = once(() => mutation.fields(contextAlong(run, trail)));
   if (reportTampering(run, target, site, ownFields)) return true;
+  if (isOwnObject) return false;
   let isJudged = false;
   let below: HeapObject | undefined;
   for (

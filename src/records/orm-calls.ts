@@ -1,5 +1,5 @@
 // Applies what an adapter read of a library call.
-import ts from "typescript";
+import type ts from "typescript";
 import { cascadesOf } from "../entities/cascades";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
 import { type Inputs, listOf } from "../flow/calls";
@@ -15,11 +15,10 @@ import { readStatements } from "../orms/raw-sql";
 import { type Fields, UNKNOWN_FIELDS } from "../policy/fields";
 import { below } from "../policy/predicate";
 import { argumentsOf, type Call, receiverOf } from "../program/syntax";
-import { isUntyped } from "../program/types";
 import type { Context } from "../reading/context";
 import type { Operand } from "../reading/operand";
 import { noteAssignedFields, noteFilteredState } from "./conditions";
-import { entitiesOf, isNew } from "./identity";
+import { entitiesOf, isList, isNew } from "./identity";
 import { contextAlong } from "./in-memory";
 import { reportIfLocked } from "./locks";
 import { flush, markSaved, orphanWrites, planSave, queue } from "./saves";
@@ -72,21 +71,12 @@ function valueOf(run: Run, { values, trail }: Occasion, { written }: Operand): V
 
 /** A record, or the records in a list. */
 function recordsIn(run: Run, occasion: Occasion, operand: Operand): Value {
-  const type = operand.find((each) =>
-    [each.type() ?? []].flat().filter((one) => !isUntyped(one) && !(one.flags & ts.TypeFlags.TypeParameter)),
-  )[0];
-  const isList =
-    type !== undefined &&
-    operand.types
-      .alternatives(type)
-      .some((each) => each.getProperty("forEach") && operand.types.elements(each).length > 0);
   return unionOf(valueOf(run, occasion, operand), (object) => {
-    const isSpelledList = object.origin === "fresh" && (object.slots?.has("0") ?? false);
-    const isKnownRecord =
-      object.origin === "fresh" && (ts.isObjectLiteralExpression(object.node) || ts.isNewExpression(object.node));
-    if (!isSpelledList && (!isList || isKnownRecord)) return [object];
+    if (!isList(run, object)) return [object];
     const elements = read(run, [object], ANY_KEY);
-    return object.origin === "fresh" && object.slots ? elements.filter(({ holder }) => holder !== object) : elements;
+    return object.origin === "fresh" && !object.clonedFrom
+      ? elements.filter(({ holder }) => holder !== object)
+      : elements;
   });
 }
 

@@ -11,6 +11,7 @@ import { CHANGED_FIELDS, type Fields, mergeFields, NO_FIELDS, withoutFields } fr
 import { fieldsOf } from "../reading/structure";
 import { noteAssignedFields, noteStoredState } from "./conditions";
 import { entitiesOf, isNew, typeOf } from "./identity";
+import { reportIfLocked } from "./locks";
 import type { Attempt } from "./verdict";
 
 function hasKeyInType(run: Run, object: HeapObject, key: string): boolean {
@@ -118,6 +119,11 @@ export function markSaved(run: Run, objects: Value, entities: readonly Entity[],
       }
     }
   }
+}
+
+export function savedByCallee(run: Run, record: HeapObject, call: ts.Node): void {
+  reportIfLocked(run, record, call, undefined);
+  markSaved(run, [record], run.flow.hasConditions() ? entitiesOf(run, record) : []);
 }
 
 export function queue(run: Run, objects: Value): void {

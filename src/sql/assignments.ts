@@ -1,4 +1,4 @@
-import type { Literal } from "../policy/predicate";
+import { type Literal, SOME_MOMENT } from "../policy/predicate";
 import { expectsOperand, HOLE, insideParentheses, type Nodes, splitAtCommas, symbolOf, wordOf } from "./nodes";
 import { literalOf } from "./operands";
 import { dottedNameAt, tableCalled, type TableReference } from "./tables";
@@ -12,6 +12,8 @@ export interface Assignment {
 }
 
 const UNKNOWN_ASSIGNMENT: Assignment = { column: null };
+
+const CLOCKS = /^(?:now|current_(?:timestamp|date)|(?:clock|utc)_timestamp|getdate|sysdate|datetime|unixepoch)$/;
 
 /** Reads a SET list, whose columns belong to `tables`. */
 export function assignmentsIn(list: Nodes, tables: readonly TableReference[]): Assignment[] {
@@ -61,5 +63,6 @@ function assign(target: Nodes, expression: Nodes, tables: readonly TableReferenc
   const isComposite = typeof qualifier === "string" && !table;
   const column = (isComposite ? parts[0] : parts.at(-1)) ?? null;
   const setsWholeColumn = !isComposite && name.next === target.length;
-  return [{ table, column, value: setsWholeColumn ? literalOf(expression) : undefined }];
+  const value = CLOCKS.test(wordOf(expression[0]) ?? "") ? SOME_MOMENT : literalOf(expression);
+  return [{ table, column, value: setsWholeColumn ? value : undefined }];
 }

@@ -1,0 +1,82 @@
+// Changes that involve a class: its private upkeep, and flows that its type shows cannot happen.
+import ts from "typescript";
+import type { ConstantFinding } from "../findings";
+import { isAnyKey } from "../flow/heap";
+import { isPlatform } from "../program/libraries";
+import type { Project } from "../program/project";
+import { isAccess, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
+import { initialValue, spelledAt, typesAt } from "./contents";
+
+const VALUE_METHODS = ["clone", "copy", "equals"];
+
+function isInstance(type: ts.Type): boolean {
+  const declaration = type.getSymbol()?.valueDeclaration;
+  return declaration !== undefined && ts.isClassLike(declaration) && !isPlatform(declaration);
+}
+
+/** Each step of the change that goes through an instance's member, the written key included. */
+function instanceSteps(
+  project: Project,
+  type: ts.Type,
+  path: readonly string[],
+  keys: readonly string[],
+): { holder: ts.Type; key: string }[] {
+  return [...path, ...keys.slice(0, 1)].flatMap((key, depth) => {
+    const holders = typesAt(project, type, path.slice(0, depth)).flatMap((each) => project.types.alternatives(each));
+    return holders.every(isInstance) ? holders.map((holder) => ({ holder, key })) : [];
+  });
+}
+
+function memberOf(holder: ts.Type, key: string): ts.Symbol | undefined {
+  return (
+    holder.getProperty(key) ??
+    holder.getProperties().find(({ valueDeclaration }) => valueDeclaration && nameOf(valueDeclaration) === key)
+  );
+}
+
+/** A logger, a scheduler or a lazy parser keeps private state of its own. A class that can be copied is a value. */
+export function isHousekeeping(
+  project: Project,
+  type: ts.Type,
+  { path, trail }: ConstantFinding,
+  keys: readonly string[],
+): boolean {
+  return (trail ? instanceSteps(project, type, path, keys) : []).some(({ holder, key }) => {
+    const declaration = memberOf(holder, key)?.valueDeclaration;
+    const isHidden =
+      /^[#_]/.test(key) ||
+      (declaration && ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+    return Boolean(isHidden) && !VALUE_METHODS.some((name) => holder.getProperty(name));
+  });
+}
+
+/** Where a variable may hold several things, a branch meant for one of them seems to reach them all. */
+export function isImpossible(
+  project: Project,
+  type: ts.Type,
+  { constant, path, mutation, trail }: ConstantFinding,
+  keys: readonly string[],
+): boolean {
+  if (!trail) return false;
+  const isForeign = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
+    project.types.elements(holder).length === 0 &&
+    !memberOf(holder, key) &&
+    !holder.getSymbol()?.valueDeclaration?.getSourceFile().fileName.endsWith("js");
+  const steps = instanceSteps(project, type, path, keys);
+  // A deep merge goes over every key, but only a class's own method writes through `this`.
+  const below: (string | undefined)[] = [];
+  let target = mutation.target && unwrap(mutation.target);
+  for (; target && isAccess(target); target = unwrap(target.expression)) below.unshift(keyOf(target));
+  const depth = path.length - below.length;
+  const owner = target && isThis(target) ? project.resolver.classOfThis(target) : undefined;
+  if (steps.some((step) => isForeign(step) && (!isAnyKey(step.key) || owner !== undefined))) return true;
+  // A literal is no instance, though an instance may keep one in the field that is written through.
+  const isReceiver =
+    owner && ts.isClassLike(owner) && depth >= 0 && below.every((key, index) => key === path[depth + index]);
+  const receivers = isReceiver
+    ? spelledAt(initialValue(project, constant.declaration), path.slice(0, depth))
+    : undefined;
+  const isLiteral = (node: ts.Node | undefined): boolean =>
+    node !== undefined && (ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node));
+  return receivers?.flatMap((each) => each.origins()).every(({ node }) => isLiteral(node)) ?? false;
+}
