@@ -1,0 +1,83 @@
+// Usage: speed.mjs [--rounds N] [lint] [scale] [editor] [effect]. With no section named, it runs them all.
+import { parseArgs } from "node:util";
+import { install, measure, packageProject, printTable } from "./corpus.mjs";
+import { ormProject } from "./orm-app.mjs";
+import { median } from "./variants.mjs";
+
+const EDITS = 200;
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: "string", default: "5" } },
+});
+const rounds = Number(values.rounds);
+
+/** Each round runs every variant back to back, in a rotating order, and a ratio is taken within its round. */
+function paired(variants, count, run) {
+  const results = Array.from({ length: count }, (_, round) => {
+    const order = variants.map((_, index) => variants[(index + round) % variants.length]);
+    return Object.fromEntries(order.map((variant) => [variant, run(variant)]));
+  });
+  return (pick) => median(results.map(pick));
+}
+
+const times = (ratio) => `${ratio.toFixed(2)}×`;
+
+function lintRow({ name, folder, lines }, count = rounds) {
+  const typical = paired(["floor", "write-once", "functional"], count, (variant) =>
+    measure("lint-once.mjs", variant, folder),
+  );
+  const ratio = (variant, figure) => times(typical((round) => round[variant][figure] / round.floor[figure]));
+  return {
+    project: name,
+    lines,
+    "floor CPU": `${typical(({ floor }) => floor.cpu).toFixed(1)} s`,
+    "write-once": ratio("write-once", "cpu"),
+    functional: ratio("functional", "cpu"),
+    "floor memory": `${typical(({ floor }) => floor.megabytes).toFixed(0)} MB`,
+    "write-once memory": ratio("write-once", "megabytes"),
+    "functional memory": ratio("functional", "megabytes"),
+  };
+}
+
+function scaleRow({ name, folder, files }) {
+  const typical = paired(["floor", "write-once"], rounds, (variant) => measure("lint-once.mjs", variant, folder));
+  const added = (figure) => typical((round) => round["write-once"][figure] - round.floor[figure]);
+  return {
+    project: name,
+    files,
+    "added CPU": `${added("cpu").toFixed(1)} s`,
+    "added memory": `${added("megabytes").toFixed(0)} MB`,
+  };
+}
+
+function editorRow({ name, folder }, file) {
+  const run = (variant) => measure("edit-loop.mjs", variant, folder, file, String(EDITS));
+  const typical = paired(["floor", "write-once"], Math.min(rounds, 3), run);
+  return {
+    project: name,
+    file,
+    floor: `${typical(({ floor }) => floor.milliseconds).toFixed(0)} ms`,
+    "write-once": times(typical((round) => round["write-once"].milliseconds / round.floor.milliseconds)),
+    "floor heap growth": `${typical(({ floor }) => floor.growth).toFixed(1)} MB`,
+    "write-once heap growth": `${typical((round) => round["write-once"].growth).toFixed(1)} MB`,
+  };
+}
+
+const SECTIONS = {
+  lint: () => [packageProject("rxjs"), packageProject("mongodb"), ormProject(200)].map((project) => lintRow(project)),
+  scale: () => [ormProject(100), ormProject(1000)].map(scaleRow),
+  editor: () => [
+    editorRow(packageProject("rxjs"), "src/internal/Observable.ts"),
+    editorRow(packageProject("mongodb"), "src/collection.ts"),
+    editorRow(ormProject(200), "src/m0/service.ts"),
+  ],
+  effect: () => [lintRow(packageProject("effect"), 1)],
+};
+
+const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown || !(rounds >= 1)) throw new Error(`Usage: speed.mjs [--rounds N] [${Object.keys(SECTIONS).join("] [")}]`);
+// With CI set, typescript-eslint assumes a single run and would never see an edit.
+process.env.TSESTREE_SINGLE_RUN = "false";
+install();
+for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) printTable(SECTIONS[name]());
