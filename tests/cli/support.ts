@@ -5,7 +5,8 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import ts from "typescript";
 import { afterAll } from "vitest";
-import { layOut, REPOSITORY } from "../support/project";
+import { memo } from "../../src/program/memo";
+import { compile, layOut, REPOSITORY } from "../support/project";
 
 const require = createRequire(__filename);
 
@@ -38,15 +39,20 @@ export const BUILD = build();
 // Where CI is set, the parser would take each file for parsed only once in a process.
 process.env.TSESTREE_SINGLE_RUN = "false";
 
-/** Options: `preset` (null for none), `settings`, `parserOptions`, and `extra` config objects. */
+/**
+ * Options: `preset` (null for none), `settings`, `parserOptions`, and `extra` config objects.
+ * With no `parserOptions`, a run in this process takes a program that shares the libraries' declarations with the
+ * runs before it, which is several times quicker, and any other process takes the project service.
+ */
 export function configText({ preset = "recommended", settings = {}, parserOptions, extra = [] } = {}) {
-  const typed = { files: ["**/*.ts"], languageOptions: { parserOptions: parserOptions ?? { projectService: true } } };
+  const quickest = "globalThis.programOf ? { programs: [programOf(tsconfigRootDir)] } : { projectService: true }";
   return `import { createRequire } from "node:module";
 const require = createRequire(import.meta.url);
 const writeOnce = require(${JSON.stringify(path.join(BUILD, "src/index.js"))});
+const tsconfigRootDir = import.meta.dirname;
 export default [
-  { languageOptions: { parser: require("@typescript-eslint/parser"), parserOptions: { tsconfigRootDir: import.meta.dirname } } },
-  ${JSON.stringify(typed)},
+  { languageOptions: { parser: require("@typescript-eslint/parser"), parserOptions: { tsconfigRootDir } } },
+  { files: ["**/*.ts"], languageOptions: { get parserOptions() { return ${JSON.stringify(parserOptions) ?? quickest}; } } },
   ${preset ? `writeOnce.configs.${preset},` : ""}
   ...${JSON.stringify([{ settings: { "write-once": settings } }, ...extra])},
 ];`;
@@ -54,12 +60,14 @@ export default [
 
 /** Lays the files out with a config, and gives the project's folder. */
 export function project(files, options) {
-  return layOut({ "eslint.config.mjs": configText(options), ...files });
+  return layOut({ "eslint.config.mjs": configText(options), ...files }, { lib: ["es2023"] });
 }
 
 /** Options: `isTTY`, `env`. */
 export async function run(cwd, argv, { isTTY = false, env = {} } = {}) {
   require("@typescript-eslint/parser").clearCaches();
+  const scriptsIn = (root) => fs.readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".ts"));
+  globalThis.programOf = memo((root) => compile(root, scriptsIn(root)));
   const output = { stdout: "", stderr: "" };
   const stream = (name) => ({ isTTY, write: (text) => (output[name] += text) });
   const { main } = require(path.join(BUILD, "src/cli/main.js"));

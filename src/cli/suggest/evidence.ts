@@ -1,7 +1,10 @@
 // What the code does to each entity, as far as a marker on it would care.
 import type ts from "typescript";
 import { Analysis } from "../../analysis";
+import { unitOf } from "../../flow/functions";
+import { orGiveUp } from "../../program/give-up";
 import { addTo } from "../../program/memo";
+import { allCallersAllow } from "../../records/callers";
 import { isIn } from "../../settings/paths";
 import type { ProjectFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
@@ -41,14 +44,13 @@ function sitesOnNewRecords(writes: readonly ProjectWrite[]): Set<ts.Node> {
   const sites = [...byAnalysis].flatMap(([{ flow }, own]) => {
     const markers = Object.fromEntries(own.map(({ finding }) => [finding.entity?.name ?? "", ""]));
     const trial = new Analysis(flow.project, { ...flow.settings, entities: { ...markers, ...flow.settings.entities } });
-    return [...new Set(own.map(({ at }) => at))].flatMap(({ source, globRoot }) => {
-      const faulty = new Set(trial.allFaultsIn(source, globRoot).map(({ finding }) => finding.site));
-      return trial
-        .findingsIn(source)
-        .flatMap((finding) =>
-          finding.kind === "write" && finding.callers && !faulty.has(finding.site) ? finding.site : [],
-        );
-    });
+    const units = new Set(own.map(({ finding }) => unitOf(finding.site)));
+    return [...units]
+      .flatMap((unit) => trial.flow.summaries.of(unit, "inputs").findings)
+      .flatMap((found) => {
+        const callers = found.kind === "write" ? found.callers : undefined;
+        return callers && orGiveUp(() => allCallersAllow(trial.flow, callers), false) ? found.site : [];
+      });
   });
   return new Set(sites);
 }

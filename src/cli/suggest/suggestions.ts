@@ -72,6 +72,11 @@ function columnsOf({ entity }: Subject): Field[] {
   });
 }
 
+/** A record is saved because something has changed it. If no such change was found, it could be to any column. */
+function savesUnseenChanges({ fields, subject }: ProjectWrite, updates: readonly ProjectWrite[]): boolean {
+  return fields.rest === "changed" && !updates.some((each) => each.subject === subject && each.finding.mutation);
+}
+
 type Claim = Pick<Suggestion, "kind" | "field" | "doubts">;
 
 function claimsAbout(subject: Subject, evidence: Evidence): readonly Claim[] | Obstacle {
@@ -88,7 +93,7 @@ function claimsAbout(subject: Subject, evidence: Evidence): readonly Claim[] | O
   }
   if (updates.length === 0) return [];
   const columns = columnsOf(subject);
-  const unreadable = updates.filter(({ unknown }) => unknown === "payload");
+  const unreadable = updates.filter((write) => write.unknown === "payload" || savesUnseenChanges(write, updates));
   if (unreadable.length > 0) return columns.length > 0 ? { kind: "payload", subject, writes: unreadable } : [];
   return columns
     .filter((field) => !updates.some((write) => maySet(subject, field, write)))

@@ -1,0 +1,200 @@
+import fs from "node:fs";
+import path from "node:path";
+import { beforeAll, describe, expect, it, vi } from "vitest";
+import { PG, TYPEORM } from "./fixtures";
+import { project, run } from "./support";
+
+const entity = (name, members = "") =>
+  `@Entity()\nexport class ${name} {\n  @PrimaryGeneratedColumn() id!: number;\n  @Column() note!: string;\n${members}}\n`;
+const insert = (name) => `db.getRepository(${name}).insert({});\n`;
+
+/** The entities under each title of the output, with their lines of detail. */
+function sectionsOf(stdout) {
+  return Object.fromEntries(
+    stdout.split("\n\n").map((section) => {
+      const [title, ...entries] = section.split(/\n {2}(?! )/);
+      return [title.split(":")[0], Object.fromEntries(entries.map((entry) => [entry.split(" ")[0], entry]))];
+    }),
+  );
+}
+
+const APPEND_ONLY = "Inserted, and never updated or deleted";
+const UNPROVEN = "Unproven. Inserted, with no update or delete found";
+const read = (root, name) => fs.readFileSync(path.join(root, name), "utf8");
+
+describe("the evidence", () => {
+  const files = {
+    "main.ts": [
+      TYPEORM,
+      ...["Receipt", "AuditLog", "Unused", "Edited", "Saved", "Tested", "Patched", "Filled", "Seeded"].map((each) =>
+        entity(each),
+      ),
+      `/** @immutable */\n${entity("Marked")}`,
+      entity("Order", "  @Column() code!: string;\n  @UpdateDateColumn() updatedAt!: Date;\n"),
+      entity("Line", '  @ManyToOne(() => Order, { onDelete: "CASCADE" }) order!: Order;\n'),
+      entity("Animal"),
+      "@ChildEntity() export class Dog extends Animal {}\n",
+      entity("Vehicle"),
+      "@ChildEntity() export class Car extends Vehicle {}\n",
+      ...[
+        "Receipt",
+        "AuditLog",
+        "Edited",
+        "Saved",
+        "Tested",
+        "Patched",
+        "Marked",
+        "Order",
+        "Line",
+        "Animal",
+        "Car",
+      ].map(insert),
+      `export { db };
+export const edit = (edited: Edited) => { edited.note = ""; };
+export const save = async () => db.manager.save(await db.manager.findOneByOrFail(Saved, {}));
+export const rename = (dog: Dog) => { dog.note = ""; };
+function fill(filled: Filled) { filled.note = "new"; }
+export function create() { const filled = new Filled(); fill(filled); return db.manager.save(filled); }
+const setOrder = (patch: any) => db.getRepository(Order).update(1, patch);
+setOrder({ note: "" });
+db.getRepository(Order).delete(1);
+db.getRepository(Patched).update(1, JSON.parse("{}"));
+db.query("INSERT INTO clicks (url) VALUES ('')");`,
+    ].join(""),
+    "migrations/001.ts": `import { db, Receipt, Seeded } from "../main";\ndb.getRepository(Receipt).clear();\n${insert("Seeded")}`,
+    "main.test.ts": `import { db, Receipt, Tested } from "./main";
+declare function beforeEach(fn: () => unknown): void;
+beforeEach(() => db.getRepository(Receipt).clear());
+db.getRepository(Tested).delete(1);`,
+  };
+  let root, sections;
+  beforeAll(async () => {
+    root = project(files);
+    sections = sectionsOf((await run(root, ["suggest"])).stdout);
+  });
+
+  it("lists what application code only inserts, records of events first", () => {
+    expect(Object.keys(sections[APPEND_ONLY])).toEqual(["AuditLog", "Filled", "Receipt", "Vehicle", "clicks"]);
+    expect(sections[APPEND_ONLY].Receipt).toMatch(/^Receipt {2}main\.ts:4\n +inserted at +main\.ts:\d+$/);
+  });
+
+  it("gives a setting for a table with no model", () => {
+    expect(sections[APPEND_ONLY].clicks).toContain('tables: { "clicks": "" }');
+  });
+
+  it("counts a cascade as a delete", () => {
+    expect(sections["Inserted and deleted, but never updated"]).toEqual({
+      Line: expect.stringContaining("(cascade from Order)"),
+    });
+  });
+
+  it("lists the columns that no update sets, reading a wrapper's payload at its callers", () => {
+    const columns = sections["Columns that are never updated"];
+    expect(columns.Order).toMatch(/columns +code\n/);
+    expect(Object.keys(columns)).toEqual(["Order"]);
+  });
+
+  it("says what stands in the way of the others", () => {
+    expect(sections["Changed only by tests"]).toEqual({ Tested: "Tested  main.test.ts:4" });
+    expect(Object.keys(sections["Columns not judged"])).toEqual(["Patched", "Saved"]);
+  });
+
+  it("changes nothing without --write", () => {
+    expect(read(root, "main.ts")).toBe(files["main.ts"]);
+  });
+
+  it("writes markers that ESLint accepts, once", async () => {
+    const first = await run(root, ["suggest", "--write"]);
+    expect(first.stdout).toContain("Added 6 markers to 1 file");
+    const written = read(root, "main.ts");
+    expect(written).toContain("/** @immutable deletable */\n@Entity()\nexport class Line");
+    expect(written).toContain("  /** @immutable */\n  @Column() code!: string;");
+    expect((await run(root, ["audit"])).code).toBe(0);
+    expect((await run(root, ["suggest", "--write"])).stdout).toContain("No file was changed.");
+    expect(read(root, "main.ts")).toBe(written);
+  });
+});
+
+describe("an unresolved write", () => {
+  const models = `${TYPEORM}${entity("Receipt", "  @Column() cents!: number;\n")}${entity("Visit")}${insert("Receipt")}${insert("Visit")}`;
+
+  it("leaves unproven only what it could reach, and is named", async () => {
+    const root = project({ "main.ts": `${models}db.query(\`UPDATE \${process.argv[2]} SET cents = 0\`);` });
+    const { stdout } = await run(root, ["suggest", "--write"]);
+    const sections = sectionsOf(stdout);
+    expect(Object.keys(sections[APPEND_ONLY])).toEqual(["Visit"]);
+    expect(sections[UNPROVEN]).toEqual({ Receipt: expect.stringMatching(/unproven by +main\.ts:16/) });
+    expect(stdout).toContain("main.ts:16  the table is chosen at run time");
+    expect(read(root, "main.ts").match(/@immutable/g)).toHaveLength(1);
+
+    await run(root, ["suggest", "--write", "--unproven", "--only", "Receipt"]);
+    expect(read(root, "main.ts")).toContain("/** @immutable */\n@Entity()\nexport class Receipt");
+    expect((await run(root, ["suggest", "--only", "Reciept"])).stderr).toContain("Did you mean Receipt?");
+  });
+
+  it.each([
+    ["SQL that cannot be read", { "run.ts": `${PG}db.query(process.argv[2]);` }],
+    ["a wrapper with no caller in sight", { "run.ts": `${PG}export const run = (sql: string) => db.query(sql);` }],
+    ["a script with no type information", { "scripts/.hidden/purge.mjs": 'run("DELETE FROM visits")' }],
+  ])("keeps it from saying never: %s", async (_, files) => {
+    const root = project({ "main.ts": `${PG}db.query("INSERT INTO visits (a) VALUES (1)");`, ...files });
+    const { stdout } = await run(root, ["suggest"]);
+    expect(sectionsOf(stdout)[UNPROVEN].visits).toContain(Object.keys(files)[0]);
+    expect(stdout).not.toContain("never");
+  });
+
+  it("is no excuse for a write outside the given paths", async () => {
+    const root = project({
+      "src/main.ts": `${PG}db.query("INSERT INTO visits (a) VALUES (1)");`,
+      "jobs/purge.ts": `${PG}db.query("UPDATE visits SET a = 2");`,
+    });
+    expect((await run(root, ["suggest", "src"])).stdout).toBe("Nothing to suggest.\n");
+  });
+});
+
+describe("--write", () => {
+  const file = (name) => `${TYPEORM}${entity(name)}${insert(name)}`;
+
+  it("keeps the byte-order mark, line ends and mode", async () => {
+    const asWindows = (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`;
+    const root = project({ "main.ts": asWindows(file("Receipt")) });
+    fs.chmodSync(path.join(root, "main.ts"), 0o755);
+    const { mode } = fs.statSync(path.join(root, "main.ts"));
+    await run(root, ["suggest", "--write"]);
+    expect(read(root, "main.ts")).toBe(asWindows(file("Receipt").replace("@Entity", "/** @immutable */\n@Entity")));
+    expect(fs.statSync(path.join(root, "main.ts")).mode).toBe(mode);
+  });
+
+  it("takes back a marker that causes a report, and keeps the rest", async () => {
+    const guarded = `${TYPEORM}${entity("Visit", "  isReadonly() { return true; }\n")}${insert("Visit")}Visit.prototype.isReadonly = () => false;`;
+    const root = project({ "receipt.ts": file("Receipt"), "visit.ts": guarded });
+    const { code, stdout } = await run(root, ["suggest", "--write"]);
+    expect(stdout).toContain("Left out Visit: with it, ESLint reports visit.ts:10 (no-escape-hatch).");
+    expect(code).toBe(0);
+    expect(read(root, "visit.ts")).toBe(guarded);
+    expect(read(root, "receipt.ts")).toContain("@immutable");
+  });
+
+  it("leaves every file as it was when one cannot be written", async ({ onTestFinished }) => {
+    const files = { "a.ts": file("Arrival"), "b.ts": file("Booking") };
+    const root = project(files);
+    const rename = fs.renameSync;
+    const spy = vi.spyOn(fs, "renameSync").mockImplementation((from, to) => {
+      if (to.endsWith("b.ts")) throw new Error("ENOSPC: no space left on device");
+      rename(from, to);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const { code, stderr } = await run(root, ["suggest", "--write"]);
+    expect(code).toBe(2);
+    expect(stderr).toMatch(/b\.ts, so no file was changed\. ENOSPC/);
+    expect({ "a.ts": read(root, "a.ts"), "b.ts": read(root, "b.ts") }).toEqual(files);
+    expect(fs.readdirSync(root).sort()).toEqual(["a.ts", "b.ts", "eslint.config.mjs", "tsconfig.json"]);
+  });
+
+  it("gives a setting instead of editing a generated file", async () => {
+    const generated = `// This file was generated. Do not edit it.\n${file("Receipt")}`;
+    const root = project({ "main.ts": generated });
+    expect((await run(root, ["suggest", "--write"])).stdout).toContain('tables: { "receipt": "" }');
+    expect(read(root, "main.ts")).toBe(generated);
+  });
+});
