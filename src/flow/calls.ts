@@ -6,7 +6,6 @@ import {
   type Call,
   calleeOf,
   contains,
-  type FunctionNode,
   isAccess,
   isFunction,
   isResultUnused,
@@ -82,14 +81,21 @@ export function evaluateCall(run: Run, call: Call): Value {
   const isTagged = ts.isTaggedTemplateExpression(call);
   const inputs = { ...evaluateList(run, isTagged ? written.slice(1) : written, evaluateArgument), receiver };
   if (isTagged) inputs.args.unshift(NOTHING);
-  const callbacks = written.map(unwrap).filter(isFunction) as FunctionNode[];
-  for (const callback of callbacks) run.visited.delete(callback);
+  for (const argument of written) run.visited.delete(unwrap(argument));
   return withWindow(run, call, inputs, () => {
     const result = dispatch(run, call, inputs, held);
-    for (const callback of callbacks) if (!run.visited.has(callback)) run.maybe(() => inline(run, callback));
+    inlineCallbacks(run, call);
     assumeAsserted(run, call);
     return result;
   });
+}
+
+/** Steps through the callbacks that nothing was seen to call, since the callee still may. */
+export function inlineCallbacks(run: Run, call: Call): void {
+  for (const argument of argumentsOf(call)) {
+    const callback = unwrap(argument);
+    if (isFunction(callback) && !run.visited.has(callback)) run.maybe(() => inline(run, callback));
+  }
 }
 
 function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {

@@ -32,6 +32,8 @@ export interface Write {
   readonly emptiesReferrers?: boolean;
   /** For a nested write or a relation setter: the entity on which the call was made. */
   readonly through?: Entity;
+  /** For a write that takes children out of a collection: the record of `through`, whose guards count for them. */
+  readonly parent?: Operand;
 }
 
 /** Inserts a new record, and updates a stored one. */
@@ -71,6 +73,7 @@ export type Result =
       readonly unsaved?: Fields;
     }
   | { readonly kind: "copy" }
+  | { readonly kind: "part"; readonly of: Operand; readonly path: readonly string[] }
   | { readonly kind: "same"; readonly as: Operand };
 
 /** Everything that one call does. */
@@ -129,6 +132,8 @@ export interface Adapter extends ModelSource {
   /** Whether the library wrote this file, so that the tags in it are copies of those in a schema. */
   isGenerated?(file: ts.SourceFile, project: Project): boolean;
   newRecordIn?(fn: FunctionNode, project: Project): NewRecord | undefined;
+  /** A property in which a record keeps its fields, so that a write into it is a write to the record. */
+  readonly fieldBag?: string;
   /** The names of the library's types that a migration class extends or implements. */
   readonly migrationTypes?: readonly string[];
 }

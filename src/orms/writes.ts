@@ -60,7 +60,7 @@ export function relinks(
     if (field?.relation?.holdsKey) return updates([owner], named(field.name), details);
     const holder = field && lookup.catalog.keyHolderOf(owner, field);
     if (!holder) return [];
-    const onChild = { route: details?.route ?? "bypass", through: owner };
+    const onChild = { route: details?.route ?? "bypass", through: owner, parent: details?.parent };
     const isOrphaned = details?.unlinks === true && field.relation?.orphans === "delete";
     return isOrphaned ? deletes([holder.entity], onChild) : updates([holder.entity], named(holder.field.name), onChild);
   });

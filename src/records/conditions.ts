@@ -2,7 +2,7 @@
 import { type Entity, sqlName } from "../entities/entity";
 import { type Breach, isSameField } from "../entities/judge";
 import { isTypeDeclaration } from "../entities/markers";
-import type { HeapObject } from "../flow/heap";
+import { type HeapObject, isAnyKey } from "../flow/heap";
 import { read } from "../flow/properties";
 import type { Run } from "../flow/run";
 import { ASSIGNED_VALUE, STORED_VALUE } from "../flow/traits";
@@ -20,6 +20,7 @@ import type { Fields } from "../policy/fields";
 import type { Condition } from "../policy/policy";
 import type { Predicate } from "../policy/predicate";
 import { constraintOfType } from "../reading/operand";
+import { entitiesOf, typeOf } from "./identity";
 
 export function conditionsOf({ policy, fields }: Entity): Condition[] {
   return [policy, ...fields.map((field) => field.policy)].flatMap((each) => each?.when ?? []);
@@ -67,6 +68,22 @@ export function conditionFields(run: Run, entity: Entity, record: HeapObject, co
   return holders.map((holder) => holder.part(path.at(-1) ?? ""));
 }
 
+/** A line that was reached through `invoice.lines` has that invoice as its `invoice`. */
+function fieldOnParent(run: Run, entity: Entity, record: HeapObject, condition: Condition): HeapObject | undefined {
+  const { types } = run.flow.project;
+  const [relation = "", ...rest] = propertyPath(entity, condition);
+  const parent = isAnyKey(record.key) || /^\d+$/.test(record.key) ? record.holder?.holder : undefined;
+  if (!parent || rest.length === 0) return undefined;
+  const declared = entity.field(relation)?.relation;
+  const target = declared && run.flow.catalog.targetOf(declared);
+  const [own, held] = [record, parent].map((object) => typeOf(run, object));
+  const expected = own && types.property(own, relation);
+  const isParent = target
+    ? entitiesOf(run, parent).some((each) => each.is(target))
+    : expected !== undefined && held !== undefined && types.alternatives(expected).includes(held);
+  return isParent ? rest.reduce((object, key) => object.part(key), parent) : undefined;
+}
+
 /** A row changes state when it is saved, and a plain object as soon as the field is set. */
 function currentValue(run: Run, entity: Entity, field: HeapObject): Constraint {
   const stored = run.state.trait(field, STORED_VALUE);
@@ -95,7 +112,9 @@ export function isOutsideState(
   const known = record
     ? onRecord.map((field) => currentValue(run, entity, field))
     : [where ? filtered(run, entity, when, where) : ANY_VALUE];
-  if (known.every((each) => excludes(each, locked, domain))) return true;
+  const isOpen = (value: Constraint): boolean => excludes(value, locked, domain);
+  const onParent = record && fieldOnParent(run, entity, record, when);
+  if (known.every(isOpen) || (onParent && isOpen(currentValue(run, entity, onParent)))) return true;
   const isLocked = (value: Constraint | undefined): boolean =>
     value !== undefined && excludes(value, opposite(locked), domain);
   if (when.path.length > 1 || known.some(isLocked)) return false;

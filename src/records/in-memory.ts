@@ -23,6 +23,10 @@ export function contextAlong(run: Run, trail: Trail | undefined): Context {
   return context;
 }
 
+function isFieldBag({ flow }: Run, { key }: HeapObject): boolean {
+  return flow.orms.adapters.some(({ fieldBag }) => fieldBag === key);
+}
+
 /** On an ORM's entity, only what reaches the database is protected. */
 function storedOnly(entity: Entity, fields: Fields): Fields {
   const isStored = (name: string): boolean => {
@@ -48,10 +52,10 @@ export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, 
   for (
     let object: HeapObject | undefined = target;
     object && object.key !== "prototype";
-    below = object, object = object.holder
+    below = isFieldBag(run, object) ? below : object, object = object.holder
   ) {
     const entities = entitiesOf(run, object);
-    if (entities.length === 0) continue;
+    if (entities.length === 0 || isFieldBag(run, object)) continue;
     if (isNew(run, object) || mutation.isReal?.(typeOf(run, target)) === false) break;
     if (run.flow.hatches.isInsideHatch(mutation.node)) return true;
     const changed = !below ? ownFields() : isAnyKey(below.key) ? UNKNOWN_FIELDS : named(below.key);

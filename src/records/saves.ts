@@ -94,12 +94,12 @@ export function planSave(run: Run, object: HeapObject, entity: Entity, save: Sav
 }
 
 /** Saving a parent unlinks the children that were taken out of its collections. */
-export function orphanWrites(run: Run, object: HeapObject, entity: Entity): Write[] {
+export function orphanWrites(run: Run, object: HeapObject, entity: Entity, { record }: Save): Write[] {
   const shrunk = isNew(run, object)
     ? []
     : object.knownParts().filter((part) => run.state.trait(part, SHRUNK) && entity.field(part.key)?.relation?.orphans);
   return shrunk.flatMap(({ key }) =>
-    relinks(run.flow.orms.entities, [entity], key, { route: "record", unlinks: true }),
+    relinks(run.flow.orms.entities, [entity], key, { route: "record", unlinks: true, parent: record }),
   );
 }
 

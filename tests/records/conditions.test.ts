@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { check } from "../support/cases";
 
 const models = `
-  import { BaseEntity, Column, Entity, ManyToOne, PrimaryGeneratedColumn } from "typeorm";
+  import { BaseEntity, Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from "typeorm";
   export enum Status { Draft = "draft", Offered = "offered", Accepted = "accepted" }
   /** @immutable when sentAt */
   @Entity()
@@ -10,6 +10,7 @@ const models = `
     @PrimaryGeneratedColumn() id!: number;
     @Column("timestamptz", { name: "sent_at", nullable: true }) sentAt!: Date | null;
     @Column("int") total!: number;
+    @OneToMany(() => Line, (line) => line.invoice) lines!: Line[];
     get isSent() { return this.sentAt !== null; }
     isEditable(): boolean { return !this.isSent; }
     assertEditable() { if (this.isSent) throw new Error(); }
@@ -117,6 +118,19 @@ describe("guards", () => {
       if (!parent.sentAt) line.amount = 1;
       invoice = other;
       invoice.total = 1; // expect: no-entity-write
+    }`,
+  );
+  judges(
+    "on a parent cover the children in its collection",
+    `export async function f(invoice: Invoice, other: Invoice) {
+      invoice.assertEditable();
+      for (const line of invoice.lines) line.amount = 1;
+      for (const line of other.lines) line.amount = 1; // expect: no-entity-write
+      invoice.lines.pop();
+      await invoice.save();
+      other.lines.pop();
+      other.sentAt = new Date();
+      await other.save(); // expect: no-entity-write
     }`,
   );
   judges(

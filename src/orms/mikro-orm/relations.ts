@@ -2,8 +2,7 @@
 import ts from "typescript";
 import type { Entity, Field } from "../../entities/entity";
 import { named, withoutFields } from "../../policy/fields";
-import { thisContainer } from "../../program/classes";
-import { isAccess, isFunction, isThis, keyOf, receiverOf } from "../../program/syntax";
+import { isAccess, isFunction, keyOf, receiverOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import { entriesOf, fieldsOf, itemsOf } from "../../reading/structure";
@@ -46,29 +45,24 @@ function creationsOf(record: Operand): CallSite[] | undefined {
   return made.length > 0 && made.length === origins.length ? made : undefined;
 }
 
-/** A record that was just made has no stored rows in its collections to unlink. */
-function isJustMade(record: Operand): boolean {
-  const container = record.node && isThis(record.node) ? thisContainer(record.node) : undefined;
-  return container ? ts.isConstructorDeclaration(container) : creationsOf(record) !== undefined;
-}
-
 function pivotOf({ catalog }: Entities, { relation }: Field): Entity[] {
   const owning = relation?.inverse === undefined ? undefined : catalog.targetOf(relation)?.field(relation.inverse);
   return [catalog.targetOf({ target: relation?.through ?? owning?.relation?.through }) ?? []].flat();
 }
 
-function moves(lookup: Entities, { owner, field }: Link, child: Operand | undefined, unlinks: boolean): Write[] {
-  const details = { route: "record", through: owner } as const;
+function moves(
+  lookup: Entities,
+  { record, owner, field }: Link,
+  child: Operand | undefined,
+  unlinks: boolean,
+): Write[] {
+  const details = { route: "record", through: owner, parent: unlinks ? record : undefined } as const;
   if (field.relation?.manyToMany) return (unlinks ? deletes : inserts)(pivotOf(lookup, field), details);
   const holder = lookup.catalog.keyHolderOf(owner, field);
   if (!holder) return [];
   return unlinks && field.relation?.orphans === "delete"
     ? deletes([holder.entity], { ...details, record: child })
     : updates([holder.entity], named(holder.field.name), { ...details, record: child });
-}
-
-function empties(lookup: Entities, link: Link): Write[] {
-  return isJustMade(link.record) ? [] : moves(lookup, link, undefined, true);
 }
 
 /** `add`, `remove`, `set` and `removeAll`. */
@@ -78,8 +72,10 @@ export const changesCollection: CallReader = (call, lookup) => {
   const children = given.filter(({ node }) => !node || !isFunction(node));
   const isAdding = name === "add" || name === "set";
   const writes = linksOf(lookup, call.receiver).flatMap((link) => [
-    ...(name === "set" || name === "removeAll" || children.length < given.length ? empties(lookup, link) : []),
-    ...(isAdding || !isJustMade(link.record) ? children : []).flatMap((child) => moves(lookup, link, child, !isAdding)),
+    ...(name === "set" || name === "removeAll" || children.length < given.length
+      ? moves(lookup, link, undefined, true)
+      : []),
+    ...children.flatMap((child) => moves(lookup, link, child, !isAdding)),
   ]);
   const saves = (isAdding ? children : []).flatMap((record) => persists(lookup, record));
   return { writes, saves };
@@ -109,7 +105,7 @@ export function nestedWrites(lookup: Entities, record: Operand, data: Operand): 
         .flatMap((fields) =>
           updates([target], withoutFields(fields, target.keys), { route: "record", through: owner }),
         );
-      return [...updated, ...(field.relation.holdsKey ? [] : empties(lookup, { record, owner, field }))];
+      return [...updated, ...(field.relation.holdsKey ? [] : moves(lookup, { record, owner, field }, undefined, true))];
     }),
   );
 }

@@ -25,6 +25,7 @@ import { newRecordIn } from "./hooks";
 import { byAssociationName, isMixin, mixins } from "./mixins";
 import { behindType, schemaOf } from "./models";
 import { isModel, isOnUntyped, modelEntities } from "./receivers";
+import { fieldAt } from "../results";
 
 const isSet = (options: Operand, key: string): boolean => propertyOf(options, key).literal() === true;
 
@@ -125,6 +126,7 @@ export const sequelize: Adapter = {
   models: (project) => schemaOf(project).models,
   behindType,
   owns: (call) => call.isFrom(SEQUELIZE) || isMixin(call) || isOnUntyped(call),
+  fieldBag: "dataValues",
   calls: {
     findAll: loads(0, true),
     findOne: loads(0, false),
@@ -185,7 +187,8 @@ export const sequelize: Adapter = {
           : undefined,
     }),
     toJSON: on({ record: () => ({ result: { kind: "copy" } }) }),
-    get: on({ record: (_, call) => (isString(call.arg(0)) ? undefined : { result: { kind: "copy" } }) }),
+    get: on({ record: (_, call) => (isString(call.arg(0)) ? fieldAt(call) : { result: { kind: "copy" } }) }),
+    getDataValue: on({ record: (_, call) => fieldAt(call) }),
     save: on({ record: (entities, call) => ({ saves: [{ record: call.receiver, entities }], result: itself(call) }) }),
     update: on({
       model: (entities, call) =>

@@ -89,7 +89,9 @@ function readLink(lookup: Entities, owner: Entity, { targets, key, holdsKey, thr
   if (verb === "create") return { writes: created, result };
   // A setter also unlinks rows that it is not given, so the state of those it is given settles nothing.
   const moved = verb !== "set" && recordEntities(lookup, given).length > 0 ? given : undefined;
-  return { writes: updates(targets, fields, { ...onTarget, record: moved }) };
+  return {
+    writes: updates(targets, fields, { ...onTarget, record: moved, parent: verb === "remove" ? record : undefined }),
+  };
 }
 
 function readAll(lookup: Entities, use: Use, linkFor: (owner: Entity) => Link | undefined): Reading | undefined {

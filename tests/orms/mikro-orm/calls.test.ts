@@ -191,3 +191,12 @@ it("leaves a Knex builder to be judged once, where it is built", () => {
     await em.execute(em.getKnex()("entry").update({ amount: 0 })); // expect: no-bypass-write
   }`);
 });
+
+it("takes a transaction to flush when its callback is done", () => {
+  checkMain(`export async function f() {
+    const [first, second] = [new Entry(), new Entry()];
+    em.persist(first);
+    await em.transactional((tx) => { first.amount = 1; tx.persist(second); });
+    second.amount = 1; // expect: no-entity-write
+  }`);
+});

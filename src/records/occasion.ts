@@ -1,0 +1,33 @@
+import type ts from "typescript";
+import { peek } from "../flow/expressions";
+import { ANY_KEY, NOTHING, unionOf, type Value } from "../flow/heap";
+import { read } from "../flow/properties";
+import type { Run } from "../flow/run";
+import type { Trail } from "../flow/summary";
+import type { Call } from "../program/syntax";
+import type { Context } from "../reading/context";
+import type { Operand } from "../reading/operand";
+import { isList } from "./identity";
+
+/** A library call, made here or in a wrapper that is called here. */
+export interface Occasion {
+  readonly call: Call;
+  readonly trail?: Trail;
+  readonly values: ReadonlyMap<ts.Node, Value>;
+  readonly context: Context;
+}
+
+export function valueOf(run: Run, { values, trail }: Occasion, { written }: Operand): Value {
+  return written ? (values.get(written) ?? (trail ? NOTHING : peek(run, written))) : NOTHING;
+}
+
+/** A record, or the records in a list. */
+export function recordsIn(run: Run, occasion: Occasion, operand: Operand): Value {
+  return unionOf(valueOf(run, occasion, operand), (object) => {
+    if (!isList(run, object)) return [object];
+    const elements = read(run, [object], ANY_KEY);
+    return object.origin === "fresh" && !object.clonedFrom
+      ? elements.filter(({ holder }) => holder !== object)
+      : elements;
+  });
+}
