@@ -45,7 +45,7 @@ const syntax: ExactSyntax = {
   // An ENUM that is compared with a number gives its position.
   equals: (operand, value) => `${operand} <=> ${typeof value === "boolean" ? Number(value) : literal(String(value))}`,
   // A collation may ignore case and trailing spaces.
-  differs: (before, after) => `NOT (${before} <=> ${after} AND BINARY ${before} <=> BINARY ${after})`,
+  differs: (before, after) => `NOT (${before} <=> ${after} AND CAST(${before} AS BINARY) <=> CAST(${after} AS BINARY))`,
 };
 
 function triggers(table: Table): string[] {
