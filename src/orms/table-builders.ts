@@ -5,6 +5,7 @@ import type { Fields } from "../policy/fields";
 import { type Predicate, UNKNOWN } from "../policy/predicate";
 import { declarationOf } from "../program/scope";
 import { calledName, enclosingFunction, isAccess, isCall, isFunction, isThis, wrapped } from "../program/syntax";
+import { isUntyped } from "../program/types";
 import type { CallSite } from "../reading/call-site";
 import type { FragmentReader, Texts } from "../reading/text";
 import { HOLE } from "../sql/reader";
@@ -102,6 +103,19 @@ export function startsInCallback([first]: readonly CallSite[], methods: readonly
   const fn = isThis(builder) ? enclosingFunction(builder) : parameter?.parent;
   const outer = fn && isFunction(fn) ? wrapped(fn).parent : undefined;
   return outer !== undefined && isCall(outer) && methods.includes(calledName(outer) ?? "");
+}
+
+/** A cast to `any` hides the library from every call of a chain but the first. */
+export function continuesUntyped(call: CallSite, packages: readonly string[]): boolean {
+  const type = call.receiver.type();
+  if (!type || !isUntyped(type)) return false;
+  const chain = call.chain();
+  const before = chain.slice(0, chain.indexOf(call));
+  // What `await` gives is the query's result, and no builder.
+  const isResult = [call, ...before].some(({ receiver }) =>
+    receiver.find(({ node }) => (node && ts.isAwaitExpression(node) ? node : undefined)).at(0),
+  );
+  return !isResult && before.some((link) => link.isFrom(packages));
 }
 
 /** Stands for an insert builder that is spliced into SQL, which may go on with `ON CONFLICT`. */

@@ -6,7 +6,7 @@ import { CallSite, callsOn } from "../../reading/call-site";
 import { fieldsOf, fieldsOfEither, isString, itemsOf } from "../../reading/structure";
 import type { Adapter, CallReader, Result, Write } from "../adapter";
 import type { Entities } from "../entities";
-import { columnUpdates, resolveAliases, startsInCallback, type Table } from "../table-builders";
+import { columnUpdates, continuesUntyped, resolveAliases, startsInCallback, type Table } from "../table-builders";
 import { updatedState } from "../updated-state";
 import { deletes, inserts, updates } from "../writes";
 import { builderChain, callsInCallback, joinedTables, rawTexts, tablesIn, tablesOf } from "./builder";
@@ -54,7 +54,9 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
 
 /** Schema builders and the migrator have methods of the same names. */
 function isOnBuilder(call: CallSite): boolean {
-  return /^(?:QueryInterface|QueryBuilder|OnConflictQueryBuilder)$/.test(call.owner() ?? "");
+  return (
+    /^(?:QueryInterface|QueryBuilder|OnConflictQueryBuilder)$/.test(call.owner() ?? "") || continuesUntyped(call, KNEX)
+  );
 }
 
 function writesOf(call: CallSite, links: readonly CallSite[], lookup: Entities): Write[] {
@@ -124,6 +126,7 @@ export const knex: Adapter = {
   packages: KNEX,
   migrationTypes: ["Migration", "Seed"],
   models,
+  owns: (call) => call.isFrom(KNEX) || continuesUntyped(call, KNEX),
   calls: {
     ...Object.fromEntries(LOADS.split(/\s+/).map((name) => [name, load])),
     ...Object.fromEntries(Object.keys(OPERATIONS).map((name) => [name, operate])),

@@ -8,7 +8,14 @@ import { HOLE } from "../../sql/reader";
 import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { fragmentTexts, parametersIn } from "../sql-text";
-import { columnUpdates, insertTexts, resolveAliases, startsInCallback, type Table } from "../table-builders";
+import {
+  columnUpdates,
+  continuesUntyped,
+  insertTexts,
+  resolveAliases,
+  startsInCallback,
+  type Table,
+} from "../table-builders";
 import { deletes, inserts, updates } from "../writes";
 import { builderChain, callbackOf, returnedChains, STARTS } from "./chains";
 import { builderFilter, condition } from "./filters";
@@ -111,7 +118,7 @@ function writesOf(call: CallSite, lookup: Entities): Write[] {
 
 const operate: CallReader = (call, lookup) => {
   const isBuilder = /^(?:QueryCreator|\w*(?:Insert|Update|Delete|Merge)QueryBuilder)$/.test(call.owner() ?? "");
-  return isBuilder ? { writes: writesOf(call, lookup) } : undefined;
+  return isBuilder || continuesUntyped(call, KYSELY) ? { writes: writesOf(call, lookup) } : undefined;
 };
 
 function statement(sql: Operand): Reading | undefined {
@@ -133,6 +140,7 @@ export const kysely: Adapter = {
   packages: KYSELY,
   migrationTypes: ["Migration"],
   models,
+  owns: (call) => call.isFrom(KYSELY) || continuesUntyped(call, KYSELY),
   calls: {
     ...Object.fromEntries(Object.keys(OPERATIONS).map((name) => [name, operate])),
     execute: (call) =>

@@ -82,6 +82,14 @@ export function ofModelName({ catalog }: Entities, names: Operand | string): Ent
   return catalog.models().filter(({ name, isRow }) => isRow && wanted.includes(name));
 }
 
+/** The list that is destructured, or in `await Promise.all([a, b])` the element's own. */
+function listBehind(element: ts.BindingElement, pattern: ts.ArrayBindingPattern): ts.Expression | undefined {
+  const list = initializerOf(pattern.parent);
+  const call = list && ts.isAwaitExpression(list) ? list.expression : undefined;
+  const [given] = call && ts.isCallExpression(call) && calledName(call) === "all" ? call.arguments : [];
+  return given && ts.isArrayLiteralExpression(given) ? given.elements[pattern.elements.indexOf(element)] : list;
+}
+
 class Tracer {
   private readonly reading = new Set<ts.Node>();
   private budget = 256;
@@ -172,7 +180,8 @@ class Tracer {
     const { parent } = declaration;
     let list: ts.Expression | undefined;
     if (ts.isVariableDeclaration(declaration) && ts.isForOfStatement(parent.parent)) list = parent.parent.expression;
-    else if (ts.isBindingElement(declaration) && ts.isArrayBindingPattern(parent)) list = initializerOf(parent.parent);
+    else if (ts.isBindingElement(declaration) && ts.isArrayBindingPattern(parent))
+      list = listBehind(declaration, parent);
     else if (ts.isParameter(declaration) && declaration === declaration.parent.parameters[0]) {
       const call = parent.parent;
       list = isCall(call) && HAND_OVER_DOCUMENTS.test(calledName(call) ?? "") ? receiverOf(call) : undefined;
