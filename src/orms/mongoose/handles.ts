@@ -70,7 +70,7 @@ export function handleOf(lookup: Entities, operand: Operand): Handle | undefined
 export function ofCollectionName(lookup: Entities, name: Operand): Entity[] {
   const ofModels = name.origins().flatMap((origin) => {
     const isName = origin.node && isAccess(origin.node) && /^(?:name|collectionName)$/.test(keyOf(origin.node) ?? "");
-    const holder = isName ? handleOf(lookup, origin.at((origin.node as ts.AccessExpression).expression)) : undefined;
+    const holder = isName ? handleOf(lookup, origin.at(origin.node.expression)) : undefined;
     return holder?.kind === "collection" ? holder.entities : [];
   });
   return ofModels.length > 0 ? ofModels : lookup.ofTable(name);
