@@ -12,9 +12,10 @@ import { Summaries } from "./flow/summaries";
 import { asHatch } from "./hatches/casts";
 import { overriddenGuards } from "./hatches/guards";
 import { Hatches } from "./hatches/hatches";
+import { ADAPTERS } from "./orms/adapters";
 import { Orms } from "./orms/orms";
 import { orGiveUp } from "./program/give-up";
-import { addTo, cached, once, weakMemo } from "./program/memo";
+import { addTo, once, weakMemo } from "./program/memo";
 import { type Project, projectOf } from "./program/project";
 import { callsOn } from "./reading/call-site";
 import { allCallersAllow } from "./records/callers";
@@ -124,12 +125,15 @@ function rank({ finding, grade, allowedBy }: Fault): number {
   return (allowedBy ? 100 : 0) + GRADES.indexOf(grade) * 10 + KINDS.indexOf(finding.kind);
 }
 
-const analyses = weakMemo((program: ts.Program) => {
-  const bySettings = new Map<string, Analysis>();
-  return (settings: Settings) =>
-    cached(bySettings, JSON.stringify(settings), () => new Analysis(projectOf(program), settings));
-});
+const analyses = weakMemo<ts.Program, Map<string, { version: string; analysis: Analysis }>>(() => new Map());
 
 export function analysisOf(program: ts.Program, settings: Settings): Analysis {
-  return analyses(program)(settings);
+  const [project, key] = [projectOf(program), JSON.stringify(settings)];
+  // An editor keeps its program when only a schema file changes.
+  const version = ADAPTERS.map((adapter) => adapter.schemaVersion?.(project)).join();
+  const known = analyses(program).get(key);
+  if (known?.version === version) return known.analysis;
+  const analysis = new Analysis(project, settings);
+  analyses(program).set(key, { version, analysis });
+  return analysis;
 }

@@ -170,6 +170,7 @@ function inSettings(flow: Flow, file: ts.SourceFile): PlacedProblem[] {
 }
 
 export function badMarkersIn(flow: Flow, file: ts.SourceFile, comments: readonly Comment[]): PlacedProblem[] {
+  if (flow.orms.adapters.some((adapter) => adapter.isGenerated?.(file, flow.project))) return inSettings(flow, file);
   const anchored = flow.orms.adapters.flatMap((adapter) => adapter.schemaCommentsAt?.(file, flow.project) ?? []);
   const inSchemas = anchored.flatMap(({ anchor, comments: foreign }) =>
     foreign.flatMap((comment) =>

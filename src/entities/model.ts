@@ -72,5 +72,7 @@ export interface Model {
   /** Its own stored fields and relations. With none, every member of its type counts as stored. */
   readonly fields: readonly ModelField[];
   readonly marker?: DeclaredMarker;
+  /** The type of a row, where no declaration is one. */
+  readonly rowType?: () => ts.Type | undefined;
   readonly isView?: boolean;
 }

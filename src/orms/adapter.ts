@@ -25,6 +25,8 @@ export interface Write {
   readonly record?: Operand;
   /** `record` only supplies the key, so a stored row is written even if the record is a copy or a literal. */
   readonly byKey?: boolean;
+  /** The loaded record that all the written rows refer to. Its guards count for `when invoice.sent`. */
+  readonly parent?: { readonly entity: Entity; readonly record: Operand };
   readonly where?: Predicate;
   /** A delete that only sets a column. */
   readonly soft?: boolean;
@@ -32,8 +34,6 @@ export interface Write {
   readonly emptiesReferrers?: boolean;
   /** For a nested write or a relation setter: the entity on which the call was made. */
   readonly through?: Entity;
-  /** For a write that takes children out of a collection: the record of `through`, whose guards count for them. */
-  readonly parent?: Operand;
 }
 
 /** Inserts a new record, and updates a stored one. */

@@ -32,13 +32,31 @@ export const DOLLAR_OPERATORS: FilterSyntax["operators"] = {
   $nin: "notIn",
 };
 
+/** A field that equals a value only known at run time. With no path, the value stands for the primary key. */
+interface Equality {
+  readonly kind: "unknown";
+  readonly path: readonly string[];
+  readonly value: Operand;
+}
+
+function equality(path: readonly string[], value: Operand): Equality {
+  return { kind: "unknown", path, value };
+}
+
+/** The equalities that hold of every row that passes. They can tell which loaded record a write is about. */
+export function equalitiesIn(filter: Predicate | Equality): Equality[] {
+  if ("value" in filter) return [filter];
+  const holdsForAll = filter.kind === "all" || (filter.kind === "any" && filter.parts.length === 1);
+  return holdsForAll ? filter.parts.flatMap(equalitiesIn) : [];
+}
+
 /** A field compared with a literal, or with one of a list of literals. */
 export function equalTo(path: readonly string[], value: Operand): Predicate {
   // A filter drops a key whose value is undefined, so a value that may be absent rules nothing out.
   const type = value.type();
   const mayBeAbsent = type?.isUnion() === true && type.types.some(({ flags }) => flags & ts.TypeFlags.Undefined);
   const items = itemsOf(value).map((item) => (item.exists ? item.literals() : undefined));
-  if (mayBeAbsent || items.length === 0 || items.includes(undefined)) return UNKNOWN;
+  if (mayBeAbsent || items.length === 0 || items.includes(undefined)) return equality(path, value);
   const among = isIn(
     path,
     items.flatMap((literals) => literals ?? []),
@@ -61,7 +79,7 @@ export function objectFilter(filter: Operand, syntax: FilterSyntax, path: readon
         ]);
       if (path.length > 0) return syntax.value?.(origin, path) ?? equalTo(path, origin);
       const isList = node !== undefined && ts.isArrayLiteralExpression(node);
-      if (!isList) return syntax.value?.(origin, path) ?? UNKNOWN;
+      if (!isList) return syntax.value?.(origin, path) ?? equality(path, origin);
       return (syntax.listMatchesAll ? allOf : anyOf)(itemsOf(origin).map((item) => objectFilter(item, syntax)));
     }),
   );

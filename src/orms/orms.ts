@@ -7,9 +7,10 @@ import { type Call, calledName, type FunctionNode, nameOf } from "../program/syn
 import { CallSite } from "../reading/call-site";
 import type { Context } from "../reading/context";
 import type { Settings } from "../settings/settings";
-import type { Adapter, NewRecord, Reading } from "./adapter";
+import type { Adapter, NewRecord, Reading, Write } from "./adapter";
 import { ADAPTERS } from "./adapters";
 import { Entities } from "./entities";
+import { withKeyedRecord } from "./keyed-record";
 
 /** The adapters of the libraries that one program uses. */
 export class Orms {
@@ -37,19 +38,23 @@ export class Orms {
   }
 
   read(context: Context, call: Call): Reading | undefined {
+    const site = new CallSite(context, call);
+    const reading = this.byAdapter(site);
+    const keyed = (write: Write): Write => withKeyedRecord(write, site, this.entities, (load) => this.byAdapter(load));
+    return reading?.writes ? { ...reading, writes: reading.writes.map(keyed) } : reading;
+  }
+
+  private byAdapter(site: CallSite): Reading | undefined {
+    const { context, node, name } = site;
     // Finding the library may follow arguments too, which says nothing about what the reading needs.
-    const probe = new CallSite({ ...context, needs: { argument: false, typeArgument: false } }, call);
-    const named = this.byName.get(probe.name) ?? [];
+    const probe = new CallSite({ ...context, needs: { argument: false, typeArgument: false } }, node);
+    const named = this.byName.get(name) ?? [];
     for (const adapter of this.adapters) {
-      const readers = [
-        named.includes(adapter) && adapter.calls[probe.name],
-        adapter.unnamed?.mayMatch(call, probe.name) && adapter.unnamed.read,
-      ];
-      if (!readers.some(Boolean) || !(adapter.owns?.(probe) ?? probe.isFrom(adapter.packages))) continue;
-      for (const reader of readers) {
-        const reading = reader ? reader(new CallSite(context, call), this.entities) : undefined;
-        if (reading) return reading;
-      }
+      const byName = named.includes(adapter) ? adapter.calls[name] : undefined;
+      const byShape = adapter.unnamed?.mayMatch(node, name) ? adapter.unnamed.read : undefined;
+      if (!(byName ?? byShape) || !(adapter.owns?.(probe) ?? probe.isFrom(adapter.packages))) continue;
+      const reading = byName?.(site, this.entities) ?? byShape?.(site, this.entities);
+      if (reading) return reading;
     }
     return undefined;
   }

@@ -83,10 +83,12 @@ function resultOf(run: Run, occasion: Occasion, result: Result): Value {
     }
     case "stored": {
       const loaded = run.create("unknown", call);
-      const record = result.many ? loaded.part(ANY_KEY) : loaded;
-      record.unsaved = result.unsaved;
-      if (result.entities.length > 0) record.entities = result.entities;
-      for (const entity of result.entities) if (result.where) noteFilteredState(run, entity, record, result.where);
+      // `const [row] = …` reads a part of its own.
+      for (const record of result.many ? [loaded.part(ANY_KEY), loaded.part("0")] : [loaded]) {
+        record.unsaved = result.unsaved;
+        if (result.entities.length > 0) record.entities = result.entities;
+        for (const entity of result.entities) if (result.where) noteFilteredState(run, entity, record, result.where);
+      }
       return [loaded];
     }
   }

@@ -39,7 +39,10 @@ export function judgeReading(run: Run, occasion: Occasion, reading: Reading): vo
   if (statements?.guardOff) {
     run.findings.push({ kind: "hatch", site: base.site, trail, form: "sql", name: statements.guardOff, entities: [] });
   }
-  const operands = [...writes.flatMap(({ record, parent }) => [record, parent]), ...saves.map(({ record }) => record)];
+  const operands = [
+    ...writes.flatMap(({ record, parent }) => [record, parent?.record]),
+    ...saves.map(({ record }) => record),
+  ];
   for (const operand of operands) {
     for (const object of operand ? recordsIn(run, occasion, operand) : []) reportIfLocked(run, object, call, trail);
   }
@@ -79,18 +82,29 @@ function attemptsOf(run: Run, occasion: Occasion, write: Write, base: Base): Att
   const { operation, fields, route, where } = write;
   const records = write.record ? recordsIn(run, occasion, write.record) : NOTHING;
   const through = write.through && [write.through];
-  const [parent] = write.parent ? recordsIn(run, occasion, write.parent) : NOTHING;
+  const [parent] = write.parent ? recordsIn(run, occasion, write.parent.record) : NOTHING;
   // A parent that is not stored yet has no stored children to unlink.
-  if (parent && operation !== "insert" && isNew(run, parent)) return [];
-  const fromParent = (child: Entity): Pick<Attempt, "standIn"> =>
-    write.through && parent ? seenFromChild(run, child, write.through, parent, undefined) : {};
+  if (parent && !write.byKey && operation !== "insert" && isNew(run, parent)) return [];
+  const wouldInsert = write.byKey ? (): boolean => false : undefined;
   return write.entities.flatMap((entity): Attempt[] => {
+    const fromParent = write.parent && seenFromChild(run, entity, write.parent.entity, parent, undefined);
     const own = (records.length > 0 ? records : [undefined])
-      .filter((record) => !record || operation !== "update" || !isNew(run, record))
-      .map((record) => ({ ...base, entity, operation, fields, route, where, through, record, ...fromParent(entity) }));
+      .filter((record) => !record || operation !== "update" || write.byKey === true || !isNew(run, record))
+      .map((record) => ({
+        ...base,
+        ...fromParent,
+        entity,
+        operation,
+        fields,
+        route,
+        where,
+        through,
+        record,
+        wouldInsert,
+      }));
     if (operation !== "delete") return own;
     const how = {
-      byRecord: write.record !== undefined,
+      byRecord: write.record !== undefined && !write.byKey,
       soft: write.soft === true,
       emptiesReferrers: write.emptiesReferrers === true,
     };

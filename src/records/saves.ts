@@ -99,7 +99,7 @@ export function orphanWrites(run: Run, object: HeapObject, entity: Entity, { rec
     ? []
     : object.knownParts().filter((part) => run.state.trait(part, SHRUNK) && entity.field(part.key)?.relation?.orphans);
   return shrunk.flatMap(({ key }) =>
-    relinks(run.flow.orms.entities, [entity], key, { route: "record", unlinks: true, parent: record }),
+    relinks(run.flow.orms.entities, [entity], key, { route: "record", unlinks: true, parent: { entity, record } }),
   );
 }
 

@@ -199,6 +199,19 @@ describe("filters", () => {
     }`,
   );
   judges(
+    "that name a guarded record by its key are covered by its guard",
+    `export async function f(invoice: Invoice, id: number, other: number) {
+      await Invoice.update(invoice.id, { total: 1 }); // expect: no-bypass-write
+      if (invoice.sentAt) return;
+      await Invoice.update(invoice.id, { total: 1 });
+      await Line.delete({ invoice: { id: invoice.id } });
+      const quote = await Quote.findOneByOrFail({ id });
+      if (quote.status !== Status.Draft) return;
+      await Quote.delete({ id });
+      await Quote.delete({ id: other }); // expect: no-bypass-write
+    }`,
+  );
+  judges(
     "carry over to the records that they load",
     `export async function f(id: number) {
       for (const quote of await Quote.findBy({ status: Status.Draft })) { quote.total = 1; await quote.save(); }

@@ -3,14 +3,12 @@ import type { Entity } from "../../entities/entity";
 import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { calledName, contains, isAccess, isCall, keyOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
-import { constraintOfType, type Operand } from "../../reading/operand";
+import type { Operand } from "../../reading/operand";
 import { type Entry, itemsOf } from "../../reading/structure";
 import type { Entities } from "../entities";
 import { equalTo, sqlCondition } from "../filters";
-import { namesField } from "../keyed-record";
 import { SqlReader } from "./sql";
 import { DRIZZLE } from "./tables";
-import { rowTypeOf } from "./types";
 
 const MAX_NESTING = 12;
 
@@ -48,20 +46,9 @@ export class FilterReader {
     private readonly entity: Entity,
   ) {}
 
-  /** With what the columns' types allow: of `"draft" | "sent"`, not being sent is being a draft. */
   filter(condition: Operand): Predicate {
-    const { entity, lookup } = this;
-    const { project } = lookup.catalog;
-    const names = [entity, ...entity.fields].flatMap(({ policy }) => policy?.when?.path.join(".") ?? []);
-    if (names.length === 0) return UNKNOWN;
-    const filter = this.read(condition, 0);
-    const row = entity.declarations[0] && rowTypeOf(project, entity.declarations[0]);
-    const domains = names.map((name) => {
-      const type = row && project.types.property(row, name);
-      const domain = type && constraintOfType(project.types, type);
-      return domain?.oneOf && namesField(filter, entity, name) ? isIn([name], domain.values) : UNKNOWN;
-    });
-    return allOf([filter, ...domains]);
+    const { entity } = this;
+    return [entity, ...entity.fields].some(({ policy }) => policy?.when) ? this.read(condition, 0) : UNKNOWN;
   }
 
   /** The columns that the condition is sure to compare with a value. */

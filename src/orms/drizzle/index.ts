@@ -11,7 +11,7 @@ import type { Dialect } from "../../sql/reader";
 import type { Adapter, CallReader, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";
-import { keyedRecord, primaryKeyIn } from "../keyed-record";
+import { keyedRows, primaryKeyIn } from "../keyed-record";
 import { updatedState } from "../updated-state";
 import { deletes, inserts, updates } from "../writes";
 import { columnKey } from "./columns";
@@ -89,12 +89,12 @@ function rowsAt(call: CallSite, entity: Entity, condition: Operand, lookup: Enti
   const equalities = reader.equalities(condition);
   const unique = equalities.filter(({ name }) => entity.field(name ?? "")?.unique).slice(0, 1);
   const primary = primaryKeyIn(entity, equalities);
-  const record = keyedRecord({ call, entity, where, keys: primary.length > 0 ? primary : unique }, lookup, (value) => {
+  const keys = primary.length > 0 ? primary : unique;
+  return keyedRows({ call, entity, where, equalities, keys }, lookup, (value, table) => {
     const [last, other] = CallSite.behind(value);
     const load = last?.isFrom(DRIZZLE) && !other ? loadAt(last, lookup) : undefined;
-    return load?.entity === entity ? reader.equalities(load.condition) : undefined;
+    return load?.entity === table ? new FilterReader(lookup, table).equalities(load.condition) : undefined;
   });
-  return { where, record, byKey: true };
 }
 
 /** Drizzle drops a key that is no column, and `id = id` is the way to do nothing on a duplicate key. */

@@ -147,6 +147,11 @@ const rowTypesIn = weakMemo((file: ts.SourceFile) =>
   }),
 );
 
+function rowTypeOf({ types }: Project, constant: ts.Node): ts.Type | undefined {
+  const { name } = constant as ts.NamedDeclaration;
+  return name && types.property(types.at(name), "$inferSelect");
+}
+
 export const tablesOf = weakMemo((project: Project): readonly Table[] => {
   const isOwn = (file: ts.SourceFile): boolean => !DRIZZLE.includes(packageOfFile(file) ?? "");
   const rowTypes = new Map<ts.Node, ts.Node[]>();
@@ -159,5 +164,9 @@ export const tablesOf = weakMemo((project: Project): readonly Table[] => {
   return [
     ...defined.flatMap((constant) => definedTable(project, constant) ?? []),
     ...declared.filter(isOwn).flatMap(declaredTablesIn),
-  ].map((table) => ({ ...table, declarations: [table.constant, ...(rowTypes.get(table.constant) ?? [])] }));
+  ].map((table) => ({
+    ...table,
+    declarations: [table.constant, ...(rowTypes.get(table.constant) ?? [])],
+    rowType: () => rowTypeOf(project, table.constant),
+  }));
 });

@@ -49,18 +49,13 @@ export function tableOfQuery(type: ts.Type, project: Project): Table | undefined
   return config && tableOfColumns(project, config, "dbName");
 }
 
-export function rowTypeOf({ types }: Project, constant: ts.Node): ts.Type | undefined {
-  const { name } = constant as ts.NamedDeclaration;
-  return name && types.property(types.at(name), "$inferSelect");
-}
-
 /** A selected row keeps its columns' declarations. An inferred one has none, and is known by its identity. */
 export function tableOfRow(type: ts.Type, project: Project): Table | undefined {
   const mapped = type.getSymbol()?.declarations?.[0];
   if (!mapped || !ts.isMappedTypeNode(mapped) || !DRIZZLE.includes(packageOf(mapped) ?? "")) return undefined;
   if (nameOf(ts.findAncestor(mapped, ts.isTypeAliasDeclaration) ?? mapped) !== "Simplify") return undefined;
   const names = project.types.members(type).map(({ name }) => name);
-  const isInferredFrom = ({ fields, constant }: Table): boolean =>
-    names.every((name) => fields.some((field) => field.name === name)) && rowTypeOf(project, constant) === type;
+  const isInferredFrom = ({ fields, rowType }: Table): boolean =>
+    names.every((name) => fields.some((field) => field.name === name)) && rowType?.() === type;
   return only(tablesWith(project, type)) ?? only(tablesOf(project).filter(isInferredFrom));
 }

@@ -56,7 +56,7 @@ function moves(
   child: Operand | undefined,
   unlinks: boolean,
 ): Write[] {
-  const details = { route: "record", through: owner, parent: unlinks ? record : undefined } as const;
+  const details = { route: "record", through: owner, parent: unlinks ? { entity: owner, record } : undefined } as const;
   if (field.relation?.manyToMany) return (unlinks ? deletes : inserts)(pivotOf(lookup, field), details);
   const holder = lookup.catalog.keyHolderOf(owner, field);
   if (!holder) return [];

@@ -9,7 +9,7 @@ import { anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
 import type { Adapter, CallReader, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";
-import { keyedRecord, primaryKeyIn } from "../keyed-record";
+import { keyedRows, primaryKeyIn } from "../keyed-record";
 import { updatedState } from "../updated-state";
 import { deletes, inserts, updates } from "../writes";
 import { clientsOf, isGenerated, PRISMA } from "./clients";
@@ -55,15 +55,16 @@ function equalitiesIn(entity: Entity, args: Operand): Entry[] {
   );
 }
 
-function recordAt(call: CallSite, entity: Entity, where: Predicate, lookup: Entities): Operand | undefined {
+function rowsAt(call: CallSite, entity: Entity, lookup: Entities): Partial<Target> {
+  const where = filterAt(call.arg(0));
   const filter = equalitiesIn(entity, call.arg(0));
   const primary = primaryKeyIn(entity, filter);
   // The filter of a single write is unique, whichever fields it has.
   const keys = primary.length > 0 || call.name.includes("Many") ? primary : filter;
-  return keyedRecord({ call, entity, where, keys }, lookup, (value) => {
+  return keyedRows({ call, entity, where, equalities: filter, keys }, lookup, (value, model) => {
     const [load, other] = CallSite.behind(value);
-    const isLoad = load && !other && SINGLE_LOADS.includes(load.name) && entitiesAt(load, lookup).includes(entity);
-    return isLoad ? equalitiesIn(entity, load.arg(0)) : undefined;
+    const isLoad = load && !other && SINGLE_LOADS.includes(load.name) && entitiesAt(load, lookup).includes(model);
+    return isLoad ? equalitiesIn(model, load.arg(0)) : undefined;
   });
 }
 
@@ -93,10 +94,9 @@ function writing({ route, operation, writes }: Method): CallReader {
       const unknown = { insert: inserts([]), update: updates([], UNKNOWN_FIELDS), delete: deletes([]) }[operation];
       return { writes: unknown.map((write) => ({ ...write, route })) };
     }
-    const where = filterAt(args);
     const all = entities.flatMap((entity) => {
-      const record = operation === "insert" ? undefined : recordAt(call, entity, where, lookup);
-      return writes(new WriteReader(lookup), { entity, route, where, record, depth: 0 }, args);
+      const rows = operation === "insert" ? {} : rowsAt(call, entity, lookup);
+      return writes(new WriteReader(lookup), { ...rows, entity, route, depth: 0 }, args);
     });
     if (call.name.endsWith("Many")) return { writes: all };
     const many = route === "bypass";

@@ -7,6 +7,7 @@ import { type Entry, entriesOf, itemsOf } from "../../reading/structure";
 import type { Write } from "../adapter";
 import type { Entities } from "../entities";
 import { type FilterSyntax, objectFilter } from "../filters";
+import { namesState } from "../keyed-record";
 import { deletes, inserts, updates } from "../writes";
 import { hasGeneratedType } from "./types";
 
@@ -59,13 +60,13 @@ function scalarField(name: string, value: Operand): Fields {
 }
 
 /** A row that a call, or one of its nested writes, reaches. */
-export interface Target extends Pick<Write, "route" | "where" | "record" | "through"> {
+export interface Target extends Pick<Write, "route" | "where" | "record" | "parent" | "through"> {
   readonly entity: Entity;
   readonly depth: number;
 }
 
-function detailsOf({ route, where, record, through }: Target): Partial<Write> {
-  return { route, where, record, through, byKey: true };
+function detailsOf({ route, where, record, parent, through }: Target): Partial<Write> {
+  return { route, where, record, parent, through, byKey: true };
 }
 
 export class WriteReader {
@@ -142,6 +143,11 @@ export class WriteReader {
       through: parent.through ?? parent.entity,
       depth: parent.depth + 1,
     });
+    const { record } = parent;
+    const ownChild = (filter: Predicate): Target => ({
+      ...child(ofParent, filter),
+      parent: holder && record && !namesState(filter, entity) ? { entity: parent.entity, record } : undefined,
+    });
     const relinked = (...filters: Predicate[]): Write[] =>
       holder ? updates([entity], named(holder.field.name), detailsOf(child(...filters))) : [];
     // `set: []` has no item, and lets go of every row.
@@ -160,12 +166,12 @@ export class WriteReader {
           return [...relinked(filterAt(item)), ...this.create(child(), valuesAt(item, "create"))];
         case "update":
         case "updateMany":
-          return this.update(child(ofParent, filterAt(item)), dataOf(entity, item));
+          return this.update(ownChild(filterAt(item)), dataOf(entity, item));
         case "upsert":
-          return this.upsert(child(ofParent, filterAt(item)), item);
+          return this.upsert(ownChild(filterAt(item)), item);
         case "delete":
         case "deleteMany":
-          return this.delete(child(ofParent, filterOf(item)));
+          return this.delete(ownChild(filterOf(item)));
         default:
           return [];
       }

@@ -90,7 +90,11 @@ function readLink(lookup: Entities, owner: Entity, { targets, key, holdsKey, thr
   // A setter also unlinks rows that it is not given, so the state of those it is given settles nothing.
   const moved = verb !== "set" && recordEntities(lookup, given).length > 0 ? given : undefined;
   return {
-    writes: updates(targets, fields, { ...onTarget, record: moved, parent: verb === "remove" ? record : undefined }),
+    writes: updates(targets, fields, {
+      ...onTarget,
+      record: moved,
+      parent: verb === "remove" ? { entity: owner, record } : undefined,
+    }),
   };
 }
 

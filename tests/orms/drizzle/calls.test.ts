@@ -183,16 +183,18 @@ it("allows a write to the row that a guard has checked", () => {
       await db.delete(invoices).where(eq(invoices.id, other)); // expect: no-bypass-write
     }
     export async function byItsKey(given: typeof invoices.$inferSelect) {
-      if (given.status !== "draft") return;
+      if (given.status === "sent") return;
+      await db.delete(lines).where(eq(lines.invoiceId, given.id));
+      await db.delete(lines).where(eq(lines.invoiceId, id)); // expect: no-bypass-write
       await db.update(invoices).set({ total: 0 }).where(eq(invoices.id, given.id));
     }
     export async function byTheLoadsFilter() {
       const draft = await db.query.invoices.findFirst({ where: (table, { eq }) => eq(table.status, "draft") });
       if (draft) await db.update(invoices).set({ total: 0 }).where(eq(invoices.id, draft.id));
-      for (const made of await db.insert(invoices).values({ total: 1 }).returning()) made.total = 2;
-      for (const sent of await db.update(invoices).set({ status: "sent" }).returning()) {
-        sent.total = 2; // expect: no-entity-write
-      }
+      const [made] = await db.insert(invoices).values({ total: 1 }).returning();
+      made.total = 2;
+      const [sent] = await db.update(invoices).set({ status: "sent" }).returning();
+      sent.total = 2; // expect: no-entity-write
     }`);
 });
 

@@ -216,6 +216,15 @@ it("allows a write only where its state is ruled out or a hatch covers it", () =
         await prisma.$transaction((tx) => tx.invoice.delete({ where: { number } }));
         await prisma.invoice.delete({ where: { number: another } }); // expect: no-entity-write
       }
+      export async function byTheParent(invoiceId: number) {
+        const invoice = await prisma.invoice.findUniqueOrThrow({ where: { id: invoiceId } });
+        await prisma.line.deleteMany({ where: { invoiceId } }); // expect: no-bypass-write
+        if (invoice.status === "SENT") throw new Error("sent");
+        await prisma.line.deleteMany({ where: { invoiceId } });
+        await prisma.line.update({ where: { id, invoiceId: invoice.id }, data: { price: 0 } });
+        await prisma.line.deleteMany({ where: { invoiceId: id } }); // expect: no-bypass-write
+        await prisma.invoice.update({ where: { id: invoiceId }, data: { lines: { deleteMany: {} } } });
+      }
       export async function byTheLoadsFilter() {
         for (const draft of await prisma.invoice.findMany({ where: { status: "DRAFT" } })) {
           draft.total = 0;
@@ -228,7 +237,9 @@ it("allows a write only where its state is ruled out or a hatch covers it", () =
       }`,
     "a-literal-with-a-key-is-no-new-row.ts": `
       const entry: Entry = { id, amount: 1, tags: [], accountId: 1 };
-      await prisma.entry.update({ where: { id: entry.id }, data: entry }); // expect: no-entity-write`,
+      await prisma.entry.update({ where: { id: entry.id }, data: entry }); // expect: no-entity-write
+      const store = (changed: Entry) => prisma.entry.update({ where: { id: changed.id }, data: changed }); // expect: no-entity-write
+      await store({ ...entry, amount: 2 });`,
     "hatches.test.ts": `
       declare function withWritable<T>(model: unknown, run: () => T): T;
       declare function allowMutation<T>(record: unknown, run: () => T): T;

@@ -55,15 +55,17 @@ it.each([
   const head = `${GENERATORS[generator]}\n${DATASOURCE}\n`;
   const line = (offset) => head.split("\n").length + offset;
   const root = layOut({ "prisma/schema.prisma": head + MODELS, "main.ts": WRITES });
-  expect(lintIn(root)).toEqual([`3 prisma/schema.prisma:${line(1)}`, `5 prisma/schema.prisma:${line(8)}`]);
+  // An editor keeps its program while only the schema changes.
+  const program = compile(root, ["main.ts"]);
+  expect(lintIn(root, program)).toEqual([`3 prisma/schema.prisma:${line(1)}`, `5 prisma/schema.prisma:${line(8)}`]);
 
   rewrite(root, "prisma/schema.prisma", (text) =>
     text.replaceAll("/// @immutable", "").replace("model Note", "/// @immutable except text\nmodel Note"),
   );
-  expect(lintIn(root)).toEqual([`4 prisma/schema.prisma:${line(6)}`]);
+  expect(lintIn(root, program)).toEqual([`4 prisma/schema.prisma:${line(6)}`]);
 
   fs.rmSync(path.join(root, "prisma"), { recursive: true });
-  expect(lintIn(root)).toEqual([expect.stringMatching(inCopy), expect.stringMatching(/^5 generated/)]);
+  expect(lintIn(root, program)).toEqual([expect.stringMatching(inCopy), expect.stringMatching(/^5 generated/)]);
 });
 
 it("places each model of a schema folder in its own file, and makes one entity of it", () => {
@@ -125,7 +127,7 @@ it("reports each bad marker of the schema once, at the application's client", ()
 it("tells a dropped, misplaced or mistaken marker from a sound one", () => {
   const model = (comment, name) => `${comment}\nmodel ${name} {\n  id Int @id\n  note String\n}\n`;
   const schema = [
-    `${GENERATORS["prisma-client"]}\n${DATASOURCE}\n`,
+    `${GENERATORS["prisma-client-js"]}\n\n${DATASOURCE}\n`,
     model("// @immutable", "Plain"),
     model("/// @immutable\n", "Apart"),
     model("/// @immutable except nte", "Unknown"),
@@ -135,7 +137,9 @@ it("tells a dropped, misplaced or mistaken marker from a sound one", () => {
     "/// @immutable\nenum Kind {\n  A\n}",
   ];
   const root = layOut({ "prisma/schema.prisma": schema.join(""), "main.ts": CLIENT });
-  expect(lintIn(root)).toEqual([9, 14, 20, 25, 41].map((line) => `2 prisma/schema.prisma:${line}`));
+  const program = compile(root, ["main.ts"]);
+  expect(lintIn(root, program)).toEqual([9, 14, 20, 25, 41].map((line) => `2 prisma/schema.prisma:${line}`));
+  expect(lintIn(root, program, "generated/index.d.ts")).toEqual([]);
 });
 
 it("reads MongoDB commands, and covers a composite type as part of its row", () => {

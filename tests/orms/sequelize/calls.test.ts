@@ -185,3 +185,17 @@ it("takes markers from the settings", () => {
     { settings: { entities: { "Note.text": "" }, tables: { "notes.pinned": "", audit_log: "" } } },
   );
 });
+
+it("sees writes through dataValues and into what get returns", () => {
+  check(`
+    import { DataTypes, Model, Sequelize } from "sequelize";
+    /** @immutable except note */
+    class Receipt extends Model<{ total: number; note: string; details: { brand: string } }> {}
+    Receipt.init({ total: DataTypes.INTEGER, note: DataTypes.TEXT, details: DataTypes.JSON }, { sequelize: new Sequelize() });
+    export function f(receipt: Receipt) {
+      receipt.dataValues.total = 0; // expect: no-entity-write
+      receipt.dataValues.note = "x";
+      receipt.getDataValue("details").brand = "x"; // expect: no-entity-write
+      receipt.get({ plain: true }).total = 0;
+    }`);
+});
