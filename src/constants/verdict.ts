@@ -39,8 +39,13 @@ export function declaredType({ types }: Project, { declaration }: Constant): ts.
   );
 }
 
-export function judgeConstant({ project, constants }: Flow, finding: ConstantFinding): ConstantVerdict {
+export function judgeConstant(
+  { project, constants, catalog, hasRecords }: Flow,
+  finding: ConstantFinding,
+): ConstantVerdict {
   const { constant, path, mutation } = finding;
+  // A marker on a schema or a table is about its rows.
+  if (hasRecords && catalog.ofDeclaration(constant.declaration)?.model) return "fine";
   const type = declaredType(project, constant);
   const { names: keys, rest } = mutation.kind === "assign" ? mutation.fields(contextOf(project)) : UNKNOWN_FIELDS;
   if (mutation.kind === "match") return movesPattern(project, finding) ? "fault" : "fine";

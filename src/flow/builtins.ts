@@ -81,7 +81,9 @@ function asMethod(
   };
   // A client's `get` or `find` returns no part of the client, so a followed value is checked before it is read from.
   const readsElement =
-    !builtin.mutates && builtin.returns === "element" && receiver.some(({ origin }) => origin !== "fresh");
+    !builtin.mutates &&
+    (builtin.returns === "element" || builtin.returns === "pairs") &&
+    receiver.some(({ origin }) => origin !== "fresh");
   const isDoubtful = readsElement
     ? isFollowed(run, receiver)
     : !builtin.mutates && receiver.some(({ root }) => root.constant);

@@ -158,7 +158,9 @@ export function inline(run: Run, fn: FunctionNode, inputs?: Inputs): Frame {
 export function define(run: Run, fn: FunctionNode): void {
   if (isUnit(fn)) return void run.units.add(fn);
   const before = run.state.fork();
+  run.definitions++;
   inline(run, fn);
+  run.definitions--;
   run.state = before.joinValues(run.state);
 }
 

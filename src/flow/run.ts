@@ -67,6 +67,8 @@ export class Run {
   steps = 0;
   /** How many enclosing loops are on their second pass. */
   repeats = 0;
+  /** How many enclosing functions are only being defined, not called. */
+  definitions = 0;
   flushes = false;
   readonly variables = new Map<ts.Node, Cell<Value>>();
   readonly roots = new Map<object, HeapObject>();

@@ -30,7 +30,10 @@ export function entitiesOf(run: Run, object: HeapObject): readonly Entity[] {
   const ofType = (type: ts.Type | undefined): readonly Entity[] =>
     type ? catalog.ofType(project.types.awaited(type)) : [];
   const latest = object.lastSeen && project.types.at(object.lastSeen);
-  const found = object.entities ?? ofType(latest);
+  const found = ofType(latest);
+  const told = object.entities;
+  // What the query told counts, since two models may share one type, unless the type names a subclass.
+  if (told && !found.some((entity) => told.some((each) => entity !== each && entity.is(each)))) return told;
   if (found.length > 0) return found;
   // A wider or structural type hides nothing, but narrowing `Payment | Cart` to `Cart` does rule the entity out.
   const first = object.firstSeen === object.lastSeen ? undefined : object.firstSeen;

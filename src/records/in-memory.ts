@@ -6,25 +6,24 @@ import type { Mutation, Trail } from "../flow/summary";
 import { mayTamper, reportTampering } from "../hatches/guards";
 import { type Fields, named, setsNothing, UNKNOWN_FIELDS } from "../policy/fields";
 import { once } from "../program/memo";
-import { isCall } from "../program/syntax";
-import { type Context, contextOf } from "../reading/context";
-import { insideCall } from "../reading/operand";
+import { nameOf } from "../program/syntax";
+import { contextAlong } from "./bindings";
 import { entitiesOf, isNew, isOwn, typeOf } from "./identity";
 import { weigh } from "./verdict";
 
-const MAX_BINDINGS = 8;
-
-/** The context at the end of a trail, in which each function's parameters are its caller's arguments. */
-export function contextAlong(run: Run, trail: Trail | undefined): Context {
-  let context = contextOf(run.flow.project);
-  for (let step = trail; step && context.bindings.length < MAX_BINDINGS; step = step.next) {
-    if (step.isDirect && isCall(step.call)) context = insideCall(context, step.call, step.fn);
-  }
-  return context;
-}
-
 function isFieldBag({ flow }: Run, { key }: HeapObject): boolean {
   return flow.orms.adapters.some(({ fieldBag }) => fieldBag === key);
+}
+
+/** Where the related row has no type, the relation still shows that it is another's. A list of keys is this row's. */
+function isInsideRelatedRow(
+  entities: readonly Entity[],
+  below: HeapObject,
+  target: HeapObject,
+  { kind, node }: Mutation,
+): boolean {
+  const changesList = target === below && (kind !== "assign" || !/^(?!length$)\D/.test(nameOf(node) ?? ""));
+  return !changesList && entities.some((entity) => entity.field(below.key)?.relation);
 }
 
 /** On an ORM's entity, only what reaches the database is protected. */
@@ -44,7 +43,7 @@ export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, 
   const isOwnObject = isOwn(run, target);
   if (mutation.kind === "match" || (isOwnObject && !mayTamper(mutation.node))) return false;
   const site: ts.Node = trail?.call ?? mutation.node;
-  const ownFields = once(() => mutation.fields(contextAlong(run, trail)));
+  const ownFields = once(() => mutation.fields(contextAlong(run.flow.project, trail)));
   if (reportTampering(run, target, site, ownFields)) return true;
   if (isOwnObject) return false;
   let isJudged = false;
@@ -57,6 +56,7 @@ export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, 
     const entities = entitiesOf(run, object);
     if (entities.length === 0 || isFieldBag(run, object)) continue;
     if (isNew(run, object) || mutation.isReal?.(typeOf(run, target)) === false) break;
+    if (below && isInsideRelatedRow(entities, below, target, mutation)) break;
     if (run.flow.hatches.isInsideHatch(mutation.node)) return true;
     const changed = !below ? ownFields() : isAnyKey(below.key) ? UNKNOWN_FIELDS : named(below.key);
     for (const entity of entities) {

@@ -10,10 +10,10 @@ import type { Translation } from "../flow/translation";
 import type { Change, Result } from "../orms/adapter";
 import { type Fields, UNKNOWN_FIELDS } from "../policy/fields";
 import { argumentsOf, type Call, receiverOf } from "../program/syntax";
-import type { Context } from "../reading/context";
+import { type Context, contextOf } from "../reading/context";
+import { contextAlong } from "./bindings";
 import { noteAssignedFields, noteFilteredState } from "./conditions";
 import { entitiesOf } from "./identity";
-import { contextAlong } from "./in-memory";
 import { type Occasion, recordsIn, valueOf } from "./occasion";
 import { judgeReading } from "./readings";
 import { flush, markSaved, queue } from "./saves";
@@ -22,7 +22,7 @@ import { flush, markSaved, queue } from "./saves";
 export function applyOrmCall(run: Run, call: Call, inputs: Inputs): Value | undefined {
   const { orms } = run.flow;
   if (!orms.mayRead(call)) return undefined;
-  const context = contextAlong(run, undefined);
+  const context = contextOf(run.flow.project);
   const reading = orms.read(context, call);
   if (!reading) return undefined;
   const values = new Map<ts.Node, Value>(
@@ -46,7 +46,7 @@ export function applyOrmCall(run: Run, call: Call, inputs: Inputs): Value | unde
 }
 
 export function replayDeferred(run: Run, { call, values }: DeferredCall, trail: Trail, translation: Translation): void {
-  const context = contextAlong(run, trail);
+  const context = contextAlong(run.flow.project, trail);
   const reading = run.flow.orms.read(context, call);
   const translated = new Map([...values].map(([node, value]) => [node, translation.of(value)]));
   if (reading) judgeReading(run, { call, trail, values: translated, context }, reading);
@@ -86,7 +86,7 @@ function resultOf(run: Run, occasion: Occasion, result: Result): Value {
       // `const [row] = …` reads a part of its own.
       for (const record of result.many ? [loaded.part(ANY_KEY), loaded.part("0")] : [loaded]) {
         record.unsaved = result.unsaved;
-        if (result.entities.length > 0) record.entities = result.entities;
+        if (result.entities.length > 0 && !occasion.context.needs.typeArgument) record.entities = result.entities;
         for (const entity of result.entities) if (result.where) noteFilteredState(run, entity, record, result.where);
       }
       return [loaded];

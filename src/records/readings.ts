@@ -64,6 +64,8 @@ function dependsOnCaller(run: Run, occasion: Occasion, reading: Reading, stateme
 }
 
 function defer(run: Run, { call, trail, values, context }: Occasion): void {
+  // A closure that is only defined here writes when it is called, and not when its factory is.
+  if (run.definitions > 0) return;
   const isKnown = run.deferred.some((each) => each.call === call && each.trail?.call === trail?.call);
   if (isKnown || run.deferred.length >= MAX_DEFERRED || context.bindings.length >= MAX_WRAPPERS) return;
   run.deferred.push({ call, trail, values, state: run.state.fork() });

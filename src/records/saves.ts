@@ -13,6 +13,7 @@ import { noteAssignedFields, noteStoredState } from "./conditions";
 import { entitiesOf, isNew, typeOf } from "./identity";
 import { reportIfLocked } from "./locks";
 import type { Attempt } from "./verdict";
+import { isCall } from "../program/syntax";
 
 function hasKeyInType(run: Run, object: HeapObject, key: string): boolean {
   if (entitiesOf(run, object).some((entity) => entity.field(key)?.key)) return !isNew(run, object);
@@ -106,6 +107,7 @@ export function orphanWrites(run: Run, object: HeapObject, entity: Entity, { rec
 export function markSaved(run: Run, objects: Value, entities: readonly Entity[], fields?: Fields, depth = 0): void {
   for (const object of objects.filter((each) => !isMarker(each))) {
     const wasNew = isNew(run, object);
+    if (entities.length > 0 && object.origin === "fresh" && isCall(object.node)) object.entities ??= entities;
     for (const entity of entities) {
       if (fields) noteAssignedFields(run, entity, object, fields);
       noteStoredState(run, entity, object, wasNew);

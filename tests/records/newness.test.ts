@@ -160,6 +160,32 @@ describe("helpers", () => {
     export const f = (ledger: Ledger) => ledger.append(new Entry());`,
   );
   judges(
+    "that load any entity give the one that the call fixes",
+    `import type { Repository } from "typeorm";
+    function load<T extends Account | Entry>(repository: Repository<T>): Promise<T> { return repository.findOneByOrFail({}); }
+    export async function f() {
+      (await load(entries)).amount = 1; // expect: no-entity-write
+      (await load(accounts)).id = 1;
+    }`,
+  );
+  judges(
+    "that a factory makes are judged where they are called",
+    `const storeFor = (table: string) => ({
+      count: () => db.query("SELECT count(*) FROM " + table),
+      wipe: () => db.query("DELETE FROM " + table),
+      trim() { return db.query("DELETE FROM " + table + " WHERE id < 9"); },
+    });
+    const ledger = storeFor("entry");
+    const extended = { ...ledger, extra: 1 };
+    export async function f() {
+      await ledger.count();
+      await ledger.wipe(); // expect: no-bypass-write
+      await ledger.trim(); // expect: no-bypass-write
+      await extended.wipe(); // expect: no-bypass-write
+      await storeFor("sessions").wipe();
+    }`,
+  );
+  judges(
     "that are generic are judged at the call, with its payload",
     `import type { DeepPartial, EntityTarget, ObjectLiteral, Repository } from "typeorm";
     function patch<T extends object>(target: T, changes: Partial<T>) { return Object.assign(target, changes); }

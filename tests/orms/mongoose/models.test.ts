@@ -177,3 +177,22 @@ it("reads CommonJS", () => {
       }`,
   });
 });
+
+it("takes a marked schema for no constant, and follows an untyped model's documents", () => {
+  check(`
+    import { model, models, Schema } from "mongoose";
+    /** @immutable */
+    const schema = new Schema({ text: String, user: { type: Schema.Types.ObjectId, ref: "User" } });
+    schema.methods.shout = function () { return this.text; };
+    export const User = model("User", new Schema({ name: String }));
+    const Log: any = models.Log || model("Log", schema);
+    export async function f() {
+      const made = new Log();
+      made.text = "a";
+      await made.save();
+      made.text = "b"; // expect: no-entity-write
+      const loaded = await Log.findOne().populate("user");
+      loaded.user.name = "x";
+      loaded.user = null; // expect: no-entity-write
+    }`);
+});
