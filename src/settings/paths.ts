@@ -21,9 +21,7 @@ const packageFolder = nearestFolderWith(["package.json", "tsconfig.json"]);
 /** The folder of the nearest ESLint config, so that globs mean the same wherever the run was started. */
 export function projectRoot(file: string, cwd: string): string {
   const folder = path.dirname(path.resolve(cwd, file));
-  return (
-    configFolder(folder) ?? (relativePath(cwd, folder).startsWith("..") ? packageFolder(folder) : undefined) ?? cwd
-  );
+  return configFolder(folder) ?? packageFolder(relativePath(cwd, folder).startsWith("..") ? folder : cwd) ?? cwd;
 }
 
 /** With forward slashes on every platform. */
@@ -35,7 +33,8 @@ export function relativePath(root: string, file: string): string {
 const matcher = weakMemo((globs: readonly string[]) => {
   const patterns = globs.map((glob) =>
     glob
-      .replace(/\\(?![*?{}()[\]])/g, "/")
+      // Beside forward slashes, a backslash may be an escape.
+      .replace(glob.includes("/") ? /\\(?![*?{}()[\]])/g : /\\/g, "/")
       .replace(/^\.\//, "")
       .replace(/\/$/, "/**"),
   );
@@ -47,5 +46,7 @@ const matcher = weakMemo((globs: readonly string[]) => {
 export type PathRole = "migrations" | "tests" | "allowHatchesIn";
 
 export function isIn(role: PathRole, settings: Settings, root: string, file: string): boolean {
-  return matcher(settings[role])(relativePath(root, file));
+  const relative = relativePath(root, file);
+  // There is no relative path to another drive.
+  return !path.win32.isAbsolute(relative) && matcher(settings[role])(relative);
 }

@@ -2,10 +2,12 @@
 // Usage: npm run test:versions [-- WORD], where WORD picks the set-ups whose name contains it.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
+import console from "node:console";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
+import process from "node:process";
+import { fileURLToPath, URL } from "node:url";
 
 const REPOSITORY = fileURLToPath(new URL("../..", import.meta.url));
 const { peerDependencies, devDependencies } = JSON.parse(

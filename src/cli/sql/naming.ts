@@ -36,7 +36,7 @@ export function mappingOf(catalog: Catalog, entity: Entity): Mapping {
 
 const collectionsIn = weakMemo(
   ({ project }: Catalog) =>
-    new Set(project.packages.has("mongoose") ? mongoose.models?.(project).flatMap((each) => each.declarations) : []),
+    new Set(project.packages.has("mongoose") ? mongoose.models(project).flatMap((each) => each.declarations) : []),
 );
 
 export function isSqlTable({ catalog, entity }: Mapping): boolean {
