@@ -108,6 +108,7 @@ describe("the ways to a table", () => {
       description: "Deletes records with raw SQL",
       function: "purge",
       code: 'db.query("DELETE FROM audit_log")',
+      writtenAt: null,
       rule: "no-bypass-write",
     });
     expect(JSON.stringify(report)).not.toContain(root);
@@ -162,7 +163,7 @@ db.getRepository<any>(process.argv[2]).update(1, { cents: 1 });`;
   });
 
   it("merges the programs of a monorepo, and sees a table written where its marker is unknown", async () => {
-    const tsconfig = JSON.stringify({ compilerOptions: { ...COMPILER_OPTIONS, lib: ["es2023"] } });
+    const tsconfig = JSON.stringify({ compilerOptions: { ...COMPILER_OPTIONS, lib: ["es2023"], allowJs: false } });
     const { entities } = await audit(
       project(
         {

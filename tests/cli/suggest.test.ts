@@ -169,7 +169,7 @@ describe("--write", () => {
     const guarded = `${TYPEORM}${entity("Visit", "  isReadonly() { return true; }\n")}${insert("Visit")}Visit.prototype.isReadonly = () => false;`;
     const root = project({ "receipt.ts": file("Receipt"), "visit.ts": guarded });
     const { code, stdout } = await run(root, ["suggest", "--write"]);
-    expect(stdout).toContain("Left out Visit: with it, ESLint reports visit.ts:10 (no-escape-hatch).");
+    expect(stdout).toContain("Left out Visit: with it, no-escape-hatch has a new report in visit.ts.");
     expect(code).toBe(0);
     expect(read(root, "visit.ts")).toBe(guarded);
     expect(read(root, "receipt.ts")).toContain("@immutable");

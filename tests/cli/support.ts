@@ -58,9 +58,9 @@ export default [
 ];`;
 }
 
-/** Lays the files out with a config, and gives the project's folder. */
+/** Gives the folder. With `allowJs`, the config would draw the plugin itself into the program. */
 export function project(files, options) {
-  return layOut({ "eslint.config.mjs": configText(options), ...files }, { lib: ["es2023"] });
+  return layOut({ "eslint.config.mjs": configText(options), ...files }, { lib: ["es2023"], allowJs: false });
 }
 
 /** Options: `isTTY`, `env`. */

@@ -5,7 +5,7 @@ import { formatCondition, formatMarker } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
 import { relativePath } from "../../settings/paths";
 import { byText, type LoadedProject } from "../project/load";
-import { byPlace, codeOf, fileAndLine, functionAround, placeIn } from "../project/places";
+import { byPlace, codeOf, fileAndLine, functionAround, innerPlace, placeIn } from "../project/places";
 import { type Subject, Subjects } from "../project/subjects";
 import { writesIn } from "../project/writes";
 import type { Terminal } from "../terminal";
@@ -57,7 +57,7 @@ function operationOf({ finding }: Entry): AuditedWrite["operation"] {
   return !finding.entity && finding.isRawSql ? "unknown" : finding.operation;
 }
 
-function writeOf(entry: Entry): AuditedWrite {
+function writeOf(root: string, entry: Entry): AuditedWrite {
   const { at, finding, status, cause = null, report, named } = entry;
   return {
     ...placeIn(at, finding.site),
@@ -69,6 +69,7 @@ function writeOf(entry: Entry): AuditedWrite {
     description: describeWrite(finding, named),
     function: functionAround(finding.site) ?? null,
     code: codeOf(finding.site),
+    writtenAt: (finding.kind === "write" ? innerPlace(root, finding) : undefined) ?? null,
     rule: report?.rule ?? null,
   };
 }
@@ -118,15 +119,18 @@ export function buildAudit(project: LoadedProject, terminal: Terminal): Audit {
       name: entity.name,
       table: entity.table ?? null,
       place: place ? located(root, place) : null,
+      subclasses: [...ids]
+        .flatMap(([other, otherId]) => (other !== subject && subjects.lineage(other).includes(subject) ? otherId : []))
+        .sort(),
       policies: policiesOf(root, entity),
-      writes: tidied(entriesAt(subject).map(writeOf)),
+      writes: tidied(entriesAt(subject).map((entry) => writeOf(root, entry))),
     };
   });
   const unattributed = tidied(
     entries
       .filter(({ isAttributed }) => !isAttributed)
       .map((entry) => ({
-        ...writeOf(entry),
+        ...writeOf(root, entry),
         couldReach: entry.subjects.flatMap((each) => ids.get(each) ?? []).sort(),
       })),
   );

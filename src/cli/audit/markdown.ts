@@ -36,7 +36,7 @@ function writeCells(write: AuditedWrite): string[] {
     write.status === "violation" ? `**${label}**` : label,
     `${code(fileAndLine(write))}${write.function === null ? "" : ` in ${code(write.function)}`}`,
     text(`${write.description}${note === undefined ? "" : ` (${note})`}`),
-    code(write.code),
+    `${code(write.code)}${write.writtenAt ? `, which writes at ${code(fileAndLine(write.writtenAt))}` : ""}`,
   ];
 }
 
@@ -57,11 +57,12 @@ function overview(audit: Audit): string[] {
 }
 
 function entitySection(audit: Audit, entity: AuditedEntity): string[] {
-  const { id, table: tableName, place, policies, writes } = entity;
+  const { id, table: tableName, place, subclasses, policies, writes } = entity;
   const loose = looseWrites(audit, entity).length;
   const facts = [
     tableName !== null && `Stored as ${text(tableName)}.`,
     place && `Declared at ${text(fileAndLine(place))}.`,
+    subclasses.length > 0 && `These kinds of it have sections of their own: ${text(subclasses.join(", "))}.`,
   ];
   const rows = policies.map((policy) => [
     policy.field === null ? "The whole record" : code(policy.field),

@@ -45,6 +45,8 @@ export interface AuditedWrite extends Located {
   readonly description: string;
   readonly function: string | null;
   readonly code: string;
+  /** Where the helper or wrapper that it calls does the writing. */
+  readonly writtenAt: Located | null;
   /** The rule that reports it, also where the report is suppressed. */
   readonly rule: string | null;
 }
@@ -73,6 +75,8 @@ export interface AuditedEntity {
   readonly name: string;
   readonly table: string | null;
   readonly place: Located | null;
+  /** The ids of the entities that inherit its markers, and have their own lists of writes. */
+  readonly subclasses: readonly string[];
   readonly policies: readonly AuditedPolicy[];
   readonly writes: readonly AuditedWrite[];
 }

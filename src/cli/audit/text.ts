@@ -24,7 +24,13 @@ function row(paint: Paint, entry: Located & { status: Status }, text: string): s
 function writeLines(paint: Paint, write: AuditedWrite): string[] {
   const note = noteOn(write);
   const first = row(paint, write, `${write.description}${note === undefined ? "" : ` (${note})`}`);
-  return write.status === "permitted" ? [first] : [first, BELOW_STATUS + paint("dim", printable(write.code))];
+  return write.status === "permitted"
+    ? [first]
+    : [
+        first,
+        BELOW_STATUS +
+          paint("dim", printable(`${write.code}${write.writtenAt ? ` → ${fileAndLine(write.writtenAt)}` : ""}`)),
+      ];
 }
 
 function policyLines(policy: AuditedPolicy): string[] {
@@ -37,17 +43,21 @@ function policyLines(policy: AuditedPolicy): string[] {
 }
 
 function entityLines(audit: Audit, entity: AuditedEntity, paint: Paint, showsAll: boolean): string[] {
-  const { id, name, table, place, policies, writes } = entity;
-  const details = [table !== null && `table ${table}`, place && id === name && fileAndLine(place)].filter(Boolean);
+  const { id, name, table, place, subclasses, policies, writes } = entity;
+  const details = [
+    table !== null && table !== name && `table ${table}`,
+    place && id === name && fileAndLine(place),
+  ].filter(Boolean);
   const linesOf = (isPermitted: boolean): string[] =>
     writes.filter(({ status }) => (status === "permitted") === isPermitted).flatMap((each) => writeLines(paint, each));
   const loose = audit.unattributed.filter(({ couldReach }) => couldReach.includes(id)).length;
   return [
-    `${paint("bold", printable(id))}  ${paint("dim", printable(details.join(", ")))}`,
+    paint("bold", printable(id)) + (details.length > 0 ? `  ${paint("dim", printable(details.join(", ")))}` : ""),
     ...policies.flatMap(policyLines),
     ...linesOf(false),
     ...shortened(linesOf(true), showsAll, BELOW_STATUS),
     ...(writes.length === 0 ? ["  No write names it."] : []),
+    ...(subclasses.length > 0 ? [printable(`  See also its subclasses: ${subclasses.join(", ")}.`)] : []),
     ...(loose > 0 ? [`  ${counted(loose, "write")} with an unknown target, listed below, could reach it.`] : []),
   ];
 }

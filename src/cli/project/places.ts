@@ -1,6 +1,8 @@
 import ts from "typescript";
 import { spanOf } from "../../../rules/support/wording";
-import { isFunction, nameOf, wrapped } from "../../program/syntax";
+import type { WriteFinding } from "../../findings";
+import { isFunction, lineOf, nameOf, wrapped } from "../../program/syntax";
+import { relativePath } from "../../settings/paths";
 import { byText, type ProjectFile } from "./load";
 
 export interface CodePlace {
@@ -15,6 +17,12 @@ const MAX_CODE = 100;
 export function placeIn({ file, source }: ProjectFile, site: ts.Node): CodePlace {
   const { line, character } = source.getLineAndCharacterOfPosition(spanOf(site)[0]);
   return { file, line: line + 1, column: character + 1 };
+}
+
+/** For a write made in a helper or a wrapper: where the assignment or the library call itself stands. */
+export function innerPlace(root: string, { node, site }: WriteFinding): Omit<CodePlace, "column"> | undefined {
+  if (node === site) return undefined;
+  return { file: relativePath(root, node.getSourceFile().fileName), line: lineOf(node, spanOf(node)[0]) };
 }
 
 export function byPlace(a: CodePlace, b: CodePlace): number {

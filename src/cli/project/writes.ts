@@ -35,6 +35,13 @@ function keyOf(node: ts.Node): string {
   return `${node.getSourceFile().fileName}:${node.pos}:${node.end}`;
 }
 
+/** From the finding's site down to the assignment or library call itself. */
+export function callsOnWay({ trail, node }: WriteFinding): ts.Node[] {
+  const calls: ts.Node[] = [];
+  for (let step = trail; step; step = step.next) calls.push(step.call);
+  return [...calls, node];
+}
+
 function isCalledIn({ source, analysis }: ProjectFile, name: string, fn: ts.Node): boolean {
   return mentionsOf(name, source).some((mention) => {
     const callee = wrapped(

@@ -1,14 +1,10 @@
 // What the code does to each entity, as far as a marker on it would care.
-import type ts from "typescript";
-import { Analysis } from "../../analysis";
-import { unitOf } from "../../flow/functions";
-import { orGiveUp } from "../../program/give-up";
 import { addTo } from "../../program/memo";
-import { allCallersAllow } from "../../records/callers";
 import { isIn } from "../../settings/paths";
 import type { ProjectFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
 import { couldReach, type ProjectWrite } from "../project/writes";
+import { writesOnNewRecords } from "./new-records";
 
 export interface Evidence {
   /** The subject and its subclasses, which would inherit its markers. */
@@ -30,31 +26,6 @@ function counts({ allowedBy, at }: ProjectWrite): boolean {
   return allowedBy === undefined || (allowedBy === "hatch" && !isTest(at));
 }
 
-/**
- * The writes in helpers that are only ever handed new records. The analysis looks at a helper's callers only
- * where a marker forbids its write, so it is run once more as if every entity in question had one.
- */
-function sitesOnNewRecords(writes: readonly ProjectWrite[]): Set<ts.Node> {
-  const byAnalysis = new Map<Analysis, ProjectWrite[]>();
-  for (const write of writes) {
-    const { route, operation, cascade } = write.finding;
-    if (route === "record" && operation === "update" && !cascade && write.subject && !write.subject.entity.policy)
-      addTo(byAnalysis, write.at.analysis, write);
-  }
-  const sites = [...byAnalysis].flatMap(([{ flow }, own]) => {
-    const markers = Object.fromEntries(own.map(({ finding }) => [finding.entity?.name ?? "", ""]));
-    const trial = new Analysis(flow.project, { ...flow.settings, entities: { ...markers, ...flow.settings.entities } });
-    const units = new Set(own.map(({ finding }) => unitOf(finding.site)));
-    return [...units]
-      .flatMap((unit) => trial.flow.summaries.of(unit, "inputs").findings)
-      .flatMap((found) => {
-        const callers = found.kind === "write" ? found.callers : undefined;
-        return callers && orGiveUp(() => allCallersAllow(trial.flow, callers), false) ? found.site : [];
-      });
-  });
-  return new Set(sites);
-}
-
 /** Setting only what the ORM maintains, such as `updatedAt`, is allowed under any marker. */
 function isTouch({ finding: { entity, fields } }: ProjectWrite): boolean {
   return fields.rest === "none" && fields.names.every((name) => entity?.field(name)?.maintained);
@@ -62,11 +33,11 @@ function isTouch({ finding: { entity, fields } }: ProjectWrite): boolean {
 
 export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWrite[]): Map<Subject, Evidence> {
   const counted = allWrites.filter(counts);
-  const onNewRecords = sitesOnNewRecords(counted);
+  const onNewRecords = writesOnNewRecords(counted);
   const writes = counted.flatMap((write): ProjectWrite | [] => {
     const { finding } = write;
     if (finding.operation !== "update" || !write.subject) return write;
-    if (onNewRecords.has(finding.site)) return finding.mutation ? [] : { ...write, operations: ["insert"] };
+    if (onNewRecords.has(write)) return finding.mutation ? [] : { ...write, operations: ["insert"] };
     return isTouch(write) ? [] : write;
   });
   const changes = writes.filter(({ at, operations }) => !isTest(at) && operations.some((each) => each !== "insert"));

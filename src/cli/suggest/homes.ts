@@ -53,9 +53,13 @@ export class Homes {
     const place = (field ?? model)?.place;
     if (place && "file" in place && this.isInProject(place.file)) return { kind: "schema", ...place };
     const declarations = model?.hasCopiedTags ? [] : field ? [field.declaration ?? []].flat() : entity.declarations;
-    const declaration = declarations.find(
-      (each) => this.isEditable(each) && (this.users.get(keyOf(each)) ?? []).every((user) => family.includes(user)),
-    );
+    // An expression that defines a model would take the tag too, but a reader looks for it above a name.
+    const isNameless = (node: ts.Node): number => Number(ts.isExpression(node));
+    const declaration = declarations
+      .toSorted((a, b) => isNameless(a) - isNameless(b))
+      .find(
+        (each) => this.isEditable(each) && (this.users.get(keyOf(each)) ?? []).every((user) => family.includes(user)),
+      );
     if (declaration) return { kind: "source", declaration, ...placeOfName(declaration) };
     return { kind: "setting", setting: entity.isRow || !declaredAt ? "tables" : "entities" };
   }

@@ -2,7 +2,6 @@ import { relativePath } from "../../settings/paths";
 import { didYouMean } from "../arguments";
 import { CommandError, EXIT } from "../errors";
 import type { RunCommand } from "../main";
-import { fileAndLine } from "../project/places";
 import { Subjects } from "../project/subjects";
 import { writesIn } from "../project/writes";
 import { counted, printable } from "../terminal";
@@ -40,7 +39,7 @@ function outcomeLines(root: string, { added, takenBack }: Outcome): string[] {
       : "No file was changed.",
     ...added.map((each) => `  ${each.name}  ${tagOf(each)}  ${fileOf(each)}`),
     ...[...takenBack].map(
-      ([{ name }, report]) => `Left out ${name}: with it, ESLint reports ${fileAndLine(report)} (${report.rule}).`,
+      ([{ name }, report]) => `Left out ${name}: with it, ${report.rule} has a new report in ${report.file}.`,
     ),
   ];
 }

@@ -1,10 +1,13 @@
 import { type Field, sqlName } from "../../entities/entity";
 import { isSameField } from "../../entities/judge";
+import { unitOf } from "../../flow/functions";
+import { argumentsOf, isCall, receiverOf } from "../../program/syntax";
 import { byText, type LoadedProject, mentions, type UnreadFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
-import type { ProjectWrite } from "../project/writes";
+import { callsOnWay, type ProjectWrite } from "../project/writes";
 import { type Evidence, gatherEvidence, isTest } from "./evidence";
 import { type Home, Homes } from "./homes";
+import { isParameter } from "./new-records";
 
 /** Most useful first. */
 export const KINDS = ["appendOnly", "deletable", "column"] as const;
@@ -72,9 +75,20 @@ function columnsOf({ entity }: Subject): Field[] {
   });
 }
 
-/** A record is saved because something has changed it. If no such change was found, it could be to any column. */
-function savesUnseenChanges({ fields, subject }: ProjectWrite, updates: readonly ProjectWrite[]): boolean {
-  return fields.rest === "changed" && !updates.some((each) => each.subject === subject && each.finding.mutation);
+/**
+ * A record is saved because something has changed it. If no such change was found, it could be to any column.
+ * It is looked for in the functions on the way to the save, or anywhere if the record is handed in.
+ */
+function savesUnseenChanges({ fields, subject, finding }: ProjectWrite, updates: readonly ProjectWrite[]): boolean {
+  if (fields.rest !== "changed") return false;
+  const { node, site } = finding;
+  const units = callsOnWay(finding).map(unitOf);
+  const [saved] = isCall(node) ? [...argumentsOf(node), receiverOf(node)] : [];
+  const isHandedIn = node === site && saved !== undefined && isParameter(saved);
+  return !updates.some(
+    (each) =>
+      each.subject === subject && each.finding.mutation && (isHandedIn || units.includes(unitOf(each.finding.site))),
+  );
 }
 
 type Claim = Pick<Suggestion, "kind" | "field" | "doubts">;

@@ -1,9 +1,9 @@
 import { addTo } from "../../program/memo";
 import { relativePath } from "../../settings/paths";
 import { CAUSE_WORDS } from "../audit/wording";
-import { byPlace, codeOf, fileAndLine, placeIn } from "../project/places";
+import { byPlace, codeOf, fileAndLine, innerPlace, placeIn } from "../project/places";
 import type { Subject } from "../project/subjects";
-import type { ProjectWrite } from "../project/writes";
+import { callsOnWay, type ProjectWrite } from "../project/writes";
 import { counted, type Paint, printable, shortened } from "../terminal";
 import { isProven, KINDS, type Obstacle, type Suggestion, type Survey } from "./suggestions";
 
@@ -27,7 +27,7 @@ const TITLES: Readonly<Record<Suggestion["kind"], readonly [proven: string, unpr
 
 const OBSTACLE_TITLES: Readonly<Record<Obstacle["kind"], string>> = {
   tests: "Changed only by tests: move these writes into a before or after hook, and run suggest again",
-  payload: "Columns not judged: these updates choose their fields at run time",
+  payload: "Columns not judged: it cannot be told which fields these updates set",
 };
 
 /** One write for each line of code, in order. */
@@ -38,12 +38,28 @@ function byLine(writes: readonly ProjectWrite[]): Map<string, ProjectWrite> {
   );
 }
 
-function placesText(writes: readonly ProjectWrite[], { showsAll }: Layout): string {
-  const places = [...byLine(writes)].map(([place, { finding }]) =>
-    finding.cascade ? `${place} (cascade from ${finding.through?.at(-1)?.name ?? "?"})` : place,
-  );
+function listed(places: readonly string[], { showsAll }: Layout): string {
   const shown = showsAll ? places : places.slice(0, SHORT_PLACES);
   return `${shown.join(", ")}${places.length > shown.length ? ` and ${places.length - shown.length} more` : ""}`;
+}
+
+/** A write is found again at the callers of its function, which adds nothing to the evidence. */
+function placesText(writes: readonly ProjectWrite[], layout: Layout): string {
+  const sites = new Set(writes.map(({ finding }) => finding.site));
+  const isEcho = ({ finding }: ProjectWrite): boolean =>
+    callsOnWay(finding).some((call) => call !== finding.site && sites.has(call));
+  const places = [...byLine(writes.filter((write) => !isEcho(write)))].map(([place, { finding }]) =>
+    finding.cascade ? `${place} (cascade from ${finding.through?.at(-1)?.name ?? "?"})` : place,
+  );
+  return listed(places, layout);
+}
+
+/** Many calls may lead to one write in a wrapper, and that write is what there is to check. */
+function doubtsOf(suggestions: readonly Suggestion[], { root }: Layout): Map<string, ProjectWrite[]> {
+  const byWrite = new Map<string, ProjectWrite[]>();
+  for (const write of new Set(suggestions.flatMap(({ doubts }) => doubts)))
+    addTo(byWrite, fileAndLine(innerPlace(root, write.finding) ?? placeIn(write.at, write.finding.site)), write);
+  return byWrite;
 }
 
 /** The entry to paste, for what has no declaration that could carry the marker. */
@@ -63,13 +79,12 @@ function entryLines(group: readonly Suggestion[], layout: Layout): string[] {
   const [first] = group;
   if (!first) return [];
   const { inserts, updates, deletes } = first.evidence;
-  const doubts = group.flatMap((each) => each.doubts);
   const details: [string, string][] = [
     ["columns", group.flatMap(({ field }) => field?.name ?? []).join(", ")],
     ["inserted at", placesText(inserts, layout)],
     ["others set at", placesText(updates, layout)],
     ["deleted at", first.field ? "" : placesText(deletes, layout)],
-    ["unproven by", placesText(doubts, layout)],
+    ["unproven by", listed([...doubtsOf(group, layout).keys()], layout)],
     ["named in", first.unread.map(({ file }) => `${file} (not read)`).join(", ")],
     ...group.map((each): [string, string] => ["setting", settingText(each) ?? ""]),
   ];
@@ -93,13 +108,18 @@ function suggestionSections(suggestions: readonly Suggestion[], proven: boolean,
   });
 }
 
-function doubtSection(suggestions: readonly Suggestion[], { paint, showsAll }: Layout): string[][] {
-  const lines = [...byLine(suggestions.flatMap(({ doubts }) => doubts))].map(
-    ([place, { finding, subject, unknown }]) => {
-      const why = subject || !unknown ? `it is made as ${subject?.entity.name ?? ""}` : CAUSE_WORDS[unknown];
-      return `  ${printable(`${place}  ${why}`)}\n    ${paint("dim", printable(codeOf(finding.site)))}`;
-    },
-  );
+function doubtSection(suggestions: readonly Suggestion[], layout: Layout): string[][] {
+  const { paint, showsAll } = layout;
+  const lines = [...doubtsOf(suggestions, layout)].map(([place, writes]) => {
+    const [{ finding, subject, unknown }] = writes as [ProjectWrite];
+    const why = subject || !unknown ? `it is made as ${subject?.entity.name ?? ""}` : CAUSE_WORDS[unknown];
+    const calls = writes.filter((each) => each.finding.site !== each.finding.node);
+    return [
+      `  ${printable(`${place}  ${why}`)}`,
+      `    ${paint("dim", printable(codeOf(finding.node)))}`,
+      ...(calls.length > 0 ? [`    called from ${printable(placesText(calls, layout))}`] : []),
+    ].join("\n");
+  });
   const title = paint("yellow", "Unresolved writes: check that these leave the unproven entities alone");
   return lines.length > 0 ? [[title, ...shortened(lines, showsAll, "  ")]] : [];
 }

@@ -1,0 +1,55 @@
+// A helper that is only ever handed new records updates nothing. The analysis looks at a helper's callers only
+// where a marker forbids its write, so it is asked again as if the entities in question had one.
+import ts from "typescript";
+import { Analysis } from "../../analysis";
+import type { WriteFinding } from "../../findings";
+import { unitOf } from "../../flow/functions";
+import { orGiveUp } from "../../program/give-up";
+import { memo } from "../../program/memo";
+import { declarationOf } from "../../program/scope";
+import { isThis, rootOf } from "../../program/syntax";
+import { allCallersAllow } from "../../records/callers";
+import type { ProjectWrite } from "../project/writes";
+import { ALL_INPUTS } from "../../flow/reach";
+
+/** A parameter or `this`, or a part of one. */
+export function isParameter(expression: ts.Expression): boolean {
+  const root = rootOf(expression);
+  const declaration = ts.isIdentifier(root) ? declarationOf(root) : undefined;
+  return isThis(root) || (declaration !== undefined && ts.isParameter(declaration));
+}
+
+function changesParameter({ mutation, trail }: WriteFinding): boolean {
+  return !trail && mutation?.target !== undefined && isParameter(mutation.target);
+}
+
+export function writesOnNewRecords(writes: readonly ProjectWrite[]): Set<ProjectWrite> {
+  const updates = writes.filter(
+    ({ finding, subject }) => finding.operation === "update" && subject && !subject.entity.policy,
+  );
+  const isOnRecord = ({ finding }: ProjectWrite): boolean => finding.route === "record" && !finding.cascade;
+  const markers = Object.fromEntries(updates.filter(isOnRecord).map(({ finding }) => [finding.entity?.name ?? "", ""]));
+  const trialOf = memo(
+    ({ flow: { project, settings } }: Analysis) =>
+      new Analysis(project, { ...settings, entities: { ...markers, ...settings.entities } }).flow,
+  );
+  const isOnNewRecord = ({ at, finding: { site, entity } }: ProjectWrite): boolean => {
+    const flow = trialOf(at.analysis);
+    const checks = flow.summaries
+      .of(unitOf(site), ALL_INPUTS)
+      .findings.flatMap((each) =>
+        each.kind === "write" && each.site === site && each.entity?.name === entity?.name ? [each.callers] : [],
+      );
+    return checks.length > 0 && checks.every((check) => check && orGiveUp(() => allCallersAllow(flow, check), false));
+  };
+
+  // Asking is dear. Once an entity is known to be updated, only the likeliest helpers are worth it for their columns.
+  const updated = new Set(updates.filter((write) => !isOnRecord(write)).map(({ subject }) => subject));
+  const found = new Set<ProjectWrite>();
+  for (const write of updates.filter(isOnRecord)) {
+    if (updated.has(write.subject) && !changesParameter(write.finding)) continue;
+    if (isOnNewRecord(write)) found.add(write);
+    else updated.add(write.subject);
+  }
+  return found;
+}
