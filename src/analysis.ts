@@ -5,10 +5,13 @@ import { judgeConstant } from "./constants/verdict";
 import { conditionFieldNames } from "./entities/condition-fields";
 import { sqlName, UNKNOWN_TABLE } from "./entities/entity";
 import type { Finding } from "./findings";
+import { Demand } from "./flow/demand";
 import { summarise } from "./flow/functions";
+import { ALL_INPUTS, NO_INPUTS } from "./flow/reach";
 import { Relevance } from "./flow/relevance";
 import type { Flow } from "./flow/run";
 import { Summaries } from "./flow/summaries";
+import { triage, type Triage } from "./flow/triage";
 import { asHatch } from "./hatches/casts";
 import { overriddenGuards } from "./hatches/guards";
 import { Hatches } from "./hatches/hatches";
@@ -32,12 +35,15 @@ export interface Fault<F extends Finding = Finding> {
   readonly allowedBy: Allowance | undefined;
 }
 
+const EVERY_UNIT: Triage = { needsRun: true, units: [] };
+
 function createFlow(project: Project, settings: Settings): Flow {
   const orms = new Orms(project, settings);
   const constants = new Constants(project);
   const { catalog } = orms.entities;
   const isConfigured = Object.keys({ ...settings.entities, ...settings.tables }).length > 0;
   const conditionFields = once(() => conditionFieldNames(project, settings, catalog));
+  const hasRecords = isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes();
   const flow: Flow = {
     project,
     settings,
@@ -45,9 +51,10 @@ function createFlow(project: Project, settings: Settings): Flow {
     catalog,
     orms,
     hatches: new Hatches(project, settings),
+    demand: new Demand(project),
     relevance: new Relevance(project, constants),
-    summaries: new Summaries((unit, reach) => summarise(flow, unit, reach)),
-    hasRecords: isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes(),
+    summaries: new Summaries((unit, reach) => summarise(flow, unit, reach), hasRecords ? ALL_INPUTS : NO_INPUTS),
+    hasRecords,
     hasConditions: () => conditionFields().size > 0,
     isConditionField: (name) => conditionFields().size > 0 && conditionFields().has(sqlName(name)),
   };
@@ -68,7 +75,10 @@ export class Analysis {
     const findings: Finding[] = [];
     const units = new Set<ts.Node>([file]);
     for (const unit of units) {
-      const summary = flow.summaries.of(unit, flow.hasRecords ? "inputs" : "constants");
+      const { needsRun, units: nested } = flow.hasRecords ? EVERY_UNIT : orGiveUp(() => triage(flow, unit), EVERY_UNIT);
+      for (const inner of nested) units.add(inner);
+      if (!needsRun) continue;
+      const summary = flow.summaries.of(unit, NO_INPUTS);
       for (const finding of summary.findings) findings.push(finding);
       for (const inner of summary.units) units.add(inner);
       if (flow.hasRecords && ts.isClassLike(unit)) findings.push(...orGiveUp(() => overriddenGuards(flow, unit), []));

@@ -15,6 +15,7 @@ import {
   unwrap,
   wrapped,
 } from "./program/syntax";
+import { ALL_INPUTS } from "./flow/reach";
 
 export interface DiscardedUpdate {
   readonly call: ts.CallExpression;
@@ -133,8 +134,8 @@ function isValueUpdate(flow: Flow, call: ts.CallExpression, method: string, rece
   const fn = project.resolver.callee(call);
   if (fn)
     return (
-      summaries.of(fn, "inputs").returned.some(({ origin }) => origin !== "input") &&
-      summaries.of(fn, "inputs").effects.length === 0
+      summaries.of(fn, ALL_INPUTS).returned.some(({ origin }) => origin !== "input") &&
+      summaries.of(fn, ALL_INPUTS).effects.length === 0
     );
   const declaration = project.types.signatureDeclaration(call);
   return (declaration as Partial<ts.MethodSignature> | undefined)?.type?.kind !== ts.SyntaxKind.ThisType;

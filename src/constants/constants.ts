@@ -8,10 +8,11 @@ import { initializerOf } from "../program/resolver";
 import { isModuleLevel, reassignmentsOf } from "../program/scope";
 import { calleeOf, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../program/syntax";
 import type { Constant } from "./constant";
-import { hasNoInside, initialValue, isFilledData } from "./contents";
+import { declaredType, hasNoInside, initialValue, isFilledData, readonlyTypesAt, spelledAt, typesAt } from "./contents";
 import { freezeKind, isAsConst } from "./freezing";
 import { keepsPosition } from "./patterns";
 import { ReadonlyTypes } from "./readonly-types";
+import { isUntyped } from "../program/types";
 
 const hasTags = weakMemo((file: ts.SourceFile) => ANY_TAG.test(file.text));
 const frozenLater = weakMemo(
@@ -36,6 +37,7 @@ function isConstantName(name: string): boolean {
 /** Decides which declarations are constants, and of which kind. */
 export class Constants {
   private readonly known = new Map<ts.Node, Constant | undefined>();
+  private readonly protectedPaths = new Map<Constant, Map<string, boolean>>();
   private readonly readonlyTypes: ReadonlyTypes;
 
   constructor(private readonly project: Project) {
@@ -52,6 +54,25 @@ export class Constants {
       (initializer && isAsConst(initializer)) ||
       hasTags(declaration.getSourceFile());
     return mayBeOne ? cached(this.known, declaration, () => this.classify(declaration, scope === "local")) : undefined;
+  }
+
+  /** A constant's primitives, and what a shallow readonly type leaves open, need not be followed anywhere. */
+  protectsObjectAt(constant: Constant, path: readonly string[]): boolean {
+    if (path.length === 0) return true;
+    const { project } = this;
+    return cached(
+      cached(this.protectedPaths, constant, () => new Map<string, boolean>()),
+      path.join("."),
+      () => {
+        if (constant.isLocal && constant.declaredBy !== "marker") {
+          return readonlyTypesAt(project, constant, path).length > 0;
+        }
+        const spelled = spelledAt(initialValue(project, constant.declaration), path);
+        if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node));
+        // A part that is neither spelt out nor typed may as well be a primitive.
+        return typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type));
+      },
+    );
   }
 
   private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {

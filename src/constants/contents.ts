@@ -8,9 +8,21 @@ import { isUntyped, mayBeObject } from "../program/types";
 import { contextOf } from "../reading/context";
 import { literalOf, Operand } from "../reading/operand";
 import { entriesOf, itemsOf } from "../reading/structure";
+import type { Constant } from "./constant";
 
 export function initialValue(project: Project, declaration: ts.Node): Operand {
   return new Operand(contextOf(project), initializerOf(declaration));
+}
+
+export function declaredType({ types }: Project, { declaration }: Constant): ts.Type {
+  if (isFunction(declaration) && declaration.type) return types.awaited(types.at(declaration.type));
+  const { name } = declaration as Partial<ts.NamedDeclaration>;
+  return types.at(
+    name ??
+      (ts.isBinaryExpression(declaration)
+        ? declaration.right
+        : ((declaration as Partial<ts.ExportAssignment>).expression ?? declaration)),
+  );
 }
 
 /** A primitive, a function or a class. */
@@ -70,6 +82,7 @@ export function startsEmpty(value: Operand): boolean {
 
 /** What the initializer spells at a path. Absent where some step of it is not spelt out. */
 export function spelledAt(value: Operand, path: readonly string[]): Operand[] | undefined {
+  if (!value.exists) return undefined;
   let level = [value];
   for (const key of path) {
     const next: Operand[] = [];
@@ -110,6 +123,22 @@ export function typesAt({ types }: Project, type: ts.Type, path: readonly string
       .slice(0, 32);
   }
   return level;
+}
+
+/** The readonly types at a path below a local. A walk over all of an object's keys says nothing of any one of them. */
+export function readonlyTypesAt(
+  project: Project,
+  constant: Constant,
+  path: readonly string[],
+  key?: string,
+): ts.Type[] {
+  const type = declaredType(project, constant);
+  const isExact = path.every(
+    (step, depth) =>
+      !isAnyKey(step) ||
+      typesAt(project, type, path.slice(0, depth)).every((each) => project.types.elements(each).length > 0),
+  );
+  return isExact ? typesAt(project, type, path).filter((each) => project.types.isReadonly(each, key)) : [];
 }
 
 /** Whether the path leads to an object. A walk over all keys stands for many paths, and may find only primitives. */

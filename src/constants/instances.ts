@@ -57,7 +57,13 @@ export function isImpossible(
   { constant, path, mutation, trail }: ConstantFinding,
   keys: readonly string[],
 ): boolean {
-  if (!trail) return false;
+  const isGetter = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
+    ((memberOf(holder, key)?.flags ?? 0) & ts.SymbolFlags.GetAccessor) !== 0;
+  // A getter may well give a copy.
+  if (instanceSteps(project, type, path, []).some(isGetter)) return true;
+  const isSeenAsDictionary =
+    mutation.target !== undefined && project.types.at(mutation.target).getStringIndexType() !== undefined;
+  if (!trail && !isSeenAsDictionary) return false;
   const isForeign = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
     project.types.elements(holder).length === 0 &&
     !memberOf(holder, key) &&

@@ -19,6 +19,7 @@ import {
   unwrap,
 } from "../program/syntax";
 import { isUntyped, mayBeObject } from "../program/types";
+import { ALL_INPUTS } from "../flow/reach";
 
 export interface Edit {
   readonly start: number;
@@ -105,7 +106,7 @@ function copying(project: Project, expression: ts.Expression | undefined, depth:
 
 function atCall({ project, summaries }: Flow, { trail }: ConstantFinding): Remedy[] {
   if (!trail?.isDirect || typeof trail.at !== "number" || !isCall(trail.call)) return [];
-  const effects = summaries.of(trail.fn, "inputs").effects.filter(({ target }) => target.root.input?.at === trail.at);
+  const effects = summaries.of(trail.fn, ALL_INPUTS).effects.filter(({ target }) => target.root.input?.at === trail.at);
   if (effects.some(({ target }) => target.root.input?.isRest)) return [];
   return copying(project, argumentsOf(trail.call)[trail.at], Math.max(...effects.map(({ target }) => target.depth)));
 }

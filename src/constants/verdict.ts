@@ -9,7 +9,6 @@ import {
   calledName,
   enclosingFunction,
   isCall,
-  isFunction,
   isResultUnused,
   isThis,
   receiverOf,
@@ -20,24 +19,21 @@ import {
 import { contextOf } from "../reading/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
-import { holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
+import {
+  declaredType,
+  holdsObjectAt,
+  initialValue,
+  readonlyTypesAt,
+  spelledAt,
+  startsEmpty,
+  typesAt,
+} from "./contents";
 import { isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
 export type ConstantVerdict = "fault" | "all" | "fine";
-
-export function declaredType({ types }: Project, { declaration }: Constant): ts.Type {
-  if (isFunction(declaration) && declaration.type) return types.awaited(types.at(declaration.type));
-  const { name } = declaration as Partial<ts.NamedDeclaration>;
-  return types.at(
-    name ??
-      (ts.isBinaryExpression(declaration)
-        ? declaration.right
-        : ((declaration as Partial<ts.ExportAssignment>).expression ?? declaration)),
-  );
-}
 
 export function judgeConstant(
   { project, constants, catalog, hasRecords }: Flow,
@@ -57,11 +53,8 @@ export function judgeConstant(
   if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
   if (constant.isLocal && constant.declaredBy !== "marker") {
     if (isLeftOpenByType(finding, targets)) return "fine";
-    return targets.some((target) =>
-      (rest === "none" ? keys : [undefined]).some((key) => project.types.isReadonly(target, key)),
-    )
-      ? "fault"
-      : "fine";
+    const written = rest === "none" ? keys : [undefined];
+    return written.some((key) => readonlyTypesAt(project, constant, path, key).length > 0) ? "fault" : "fine";
   }
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";

@@ -1,72 +1,66 @@
 // A call to the project's own code: the callee's summary, in the caller's terms.
 import ts from "typescript";
-import { instanceMembers, ownerOf } from "../program/classes";
-import { initializerOf } from "../program/resolver";
-import { isFunction, unwrap } from "../program/syntax";
+import { type Constraint, excludes, FALSY, TRUTHY } from "../policy/constraint";
 import { replayDeferred } from "../records/orm-calls";
 import { flush, savedByCallee } from "../records/saves";
 import { type Inputs, invoke } from "./calls";
 import { assume } from "./guards";
 import { type HeapObject, isVariableKey, union, unionOf, type Value } from "./heap";
+import { holdConstants } from "./held";
+import { handOver, keptBy } from "./keeping";
 import { mutate } from "./mutations";
-import { copyInto, initialise, slotValue, UNTOUCHED, write } from "./properties";
+import { copyInto, slotValue, UNTOUCHED, write } from "./properties";
+import { distanceOf, OUTPUTS, reachOf } from "./reach";
 import type { Run } from "./run";
-import type { Reach } from "./summaries";
-import type { Effect, Fact, Summary, Trail } from "./summary";
+import type { Cell, State, Trait } from "./state";
+import type { Fact, Summary, Trail } from "./summary";
 import { KEPT_REPORTED, QUEUED, SAVED, STORED_VALUE } from "./traits";
 import { Translation } from "./translation";
-import { type Constraint, excludes, FALSY, TRUTHY } from "../policy/constraint";
 
 export type Site = Pick<Trail, "call" | "isDirect">;
 
 /** A recursive function is unrolled this often, which is as many levels as it is seen to reach. */
 const MAX_UNROLLS = 2;
 
-export function applySummary(run: Run, fn: ts.Node, inputs: Inputs, site: Site, reach: Reach): Value {
+/** One call of one function. */
+interface Application {
+  readonly run: Run;
+  readonly summary: Summary;
+  readonly inputs: Inputs;
+  readonly step: Trail;
+  readonly translation: Translation;
+}
+
+export function applySummary(
+  run: Run,
+  fn: ts.Node,
+  inputs: Inputs,
+  site: Site,
+  reach = reachOf(run, inputs) | OUTPUTS | (distanceOf(run, false) ?? 0),
+): Value {
   if (run.watcher?.fn === fn) run.watcher.onCall(run, inputs);
   const summary = run.flow.summaries.of(fn, reach);
-  const translation = new Translation(run, fn, summary.exit, inputs);
-  const isReported = inputs.receiver.some((object) => object.traits && run.state.trait(object, KEPT_REPORTED));
-  for (const effect of summary.effects) {
-    const isKept = isReported && effect.target.root.input?.at === "this" && effect.target.depth > 0;
-    applyEffect(
-      run,
-      fn,
-      effect,
-      effect.sparesLast
-        ? new Translation(run, fn, summary.exit, { ...inputs, args: inputs.args.slice(0, -1) })
-        : translation,
-      site,
-      isKept,
-    );
-  }
+  const at = (state: State): Translation => new Translation(run, fn, state, inputs);
+  const translation = at(summary.exit);
+  const step = { call: site.call, isDirect: site.isDirect, fn };
+  const application = { run, summary, inputs, step, translation };
+  if (summary.effects.length > 0) applyEffects(application);
   for (const deferred of summary.deferred) {
     if (unrolls(deferred.trail, fn) === 0)
-      replayDeferred(
-        run,
-        deferred,
-        { ...site, fn, next: deferred.trail },
-        new Translation(run, fn, deferred.state, inputs),
-      );
+      replayDeferred(run, deferred, { ...step, next: deferred.trail }, at(deferred.state));
   }
   for (const { callback, args, result, state } of summary.callbacks) {
-    const atCall = new Translation(run, fn, state, inputs);
-    translation.define(
-      result,
-      invoke(
-        run,
-        atCall.of([callback]),
-        args.map((arg) => atCall.of(arg)),
-        site.call,
-      ).value,
-    );
+    const atCall = at(state);
+    const given = args.map((argument) => atCall.of(argument));
+    translation.define(result, invoke(run, atCall.of([callback]), given, site.call).value);
+  }
+  for (const { keeper, owner, trail } of summary.kept) {
+    const [translated] = unrolls(trail, fn) === 0 ? translation.of([keeper]) : [];
+    if (translated) handOver(run, { keeper: translated, owner, trail: { ...step, next: trail } }, []);
   }
   const returned = translation.of(summary.returned);
-  const facts = (list: readonly Fact[]): Fact[] =>
-    list.flatMap(({ object, constraint }) => translation.of([object]).map((each) => ({ object: each, constraint })));
-  if (summary.whenTrue.length + summary.whenFalse.length > 0)
-    run.outcomes.set(site.call, { whenTrue: facts(summary.whenTrue), whenFalse: facts(summary.whenFalse) });
-  applyStores(run, fn, summary, translation, inputs, site);
+  if (summary.whenTrue.length + summary.whenFalse.length > 0) noteOutcomes(application);
+  if (summary.stores.length > 0) applyStores(application);
   if (summary.flushes) flush(run);
   return returned;
 }
@@ -77,125 +71,84 @@ function unrolls(trail: Trail | undefined, fn: ts.Node): number {
   return count;
 }
 
-function applyEffect(
-  run: Run,
-  fn: ts.Node,
-  effect: Effect,
-  translation: Translation,
-  site: Site,
-  isKept = false,
-): void {
-  if (unrolls(effect.trail, fn) >= MAX_UNROLLS) return;
-  const targets = translation.of([effect.target]).filter(({ root }) => !isKept || !root.constant);
-  mutate(run, targets, effect.mutation, {
-    ...effect,
-    trail: { ...site, fn, at: effect.target.root.input?.at, next: effect.trail },
-  });
+function applyEffects({ run, summary, inputs, step, translation }: Application): void {
+  const { call, fn, isDirect } = step;
+  const isReported = inputs.receiver.some((object) => run.state.trait(object, KEPT_REPORTED));
+  for (const { target, mutation, trail: next, reportedFor, isJudged, sparesLast } of summary.effects) {
+    if (unrolls(next, fn) >= MAX_UNROLLS) continue;
+    const at = target.root.input?.at;
+    const through = sparesLast
+      ? new Translation(run, fn, summary.exit, { ...inputs, args: inputs.args.slice(0, -1) })
+      : translation;
+    // A parent's method may write to a field that only the subclass fills with a constant.
+    if (at === "this") holdConstants(run, inputs.receiver, target.path()[0] ?? "");
+    const all = through.of([target]);
+    const targets = isReported && at === "this" && target.depth > 0 ? all.filter(({ root }) => !root.constant) : all;
+    mutate(run, targets, mutation, { reportedFor, isJudged, sparesLast, trail: { call, fn, isDirect, at, next } });
+  }
 }
 
-function applyStores(
-  run: Run,
-  fn: ts.Node,
-  { stores, exit }: Summary,
-  translation: Translation,
-  inputs: Inputs,
-  site: Site,
-): void {
+function noteOutcomes({ run, summary, step, translation }: Application): void {
+  const translated = (facts: readonly Fact[]): Fact[] =>
+    facts.flatMap(({ object, constraint }) => translation.of([object]).map((each) => ({ object: each, constraint })));
+  run.outcomes.set(step.call, { whenTrue: translated(summary.whenTrue), whenFalse: translated(summary.whenFalse) });
+}
+
+type Update = () => void;
+
+function applyStores(application: Application): void {
+  const { run, summary, inputs, step, translation } = application;
+  const { stores } = summary;
   // Everything is translated before anything is written, since the callee's paths describe the state on entry.
-  const updates = stores.flatMap((cell): (() => void)[] => {
+  const updates = stores.flatMap((cell) => {
     const { object, key, trait } = cell;
-    if (!object) return [];
-    if (trait === SAVED) return [];
-    if (trait) {
-      const left = exit.get(cell);
-      const targets = trait === QUEUED ? translation.of([object]) : translation.field(object);
-      return [
-        () => {
-          for (const each of targets)
-            run.state.setTrait(each, trait, trait.afterCall?.(run.state.trait(each, trait), left));
-          if (trait === QUEUED) run.queued.push(...targets);
-          if (trait === STORED_VALUE) assumeArgument(run, object, left as Constraint, site);
-        },
-      ];
-    }
-    if (key === undefined || isVariableKey(key)) return [];
-    const [targets, value] = [translation.of([object]), translation.of(exit.get(cell) as Value)];
-    const kept = value.filter((each) => each !== UNTOUCHED);
-    return [
-      () => {
-        for (const each of targets)
-          write(run, [each], key, value.length > kept.length ? union(slotValue(run, each, key), kept) : value);
-      },
-    ];
+    if (object && trait && trait !== SAVED) return traitUpdate(application, cell, object, trait);
+    return object && key !== undefined && !isVariableKey(key) ? slotUpdate(application, cell, object, key) : [];
   });
-  const merges = inputsWithCopies(stores).map(
-    (object) => [translation.of([object]), translation.of(object.copies)] as const,
-  );
-  const kept = keptArguments(run, fn, stores, exit, translation);
+  // `Object.assign` leaves a slot on each input that it merges into, so that those are found here.
+  const merged = new Set(stores.flatMap(({ object }) => (object && object.copies.length > 0 ? object : [])));
+  const merges = [...merged].map((object) => [translation.of([object]), translation.of(object.copies)] as const);
+  const kept = keptBy(run, summary, translation, step, inputs.receiver);
   const saved = unionOf(stores, ({ object, trait }) => (object && trait === SAVED ? translation.of([object]) : []));
-  for (const record of saved) savedByCallee(run, record, site.call);
+  for (const record of saved) savedByCallee(run, record, step.call);
   for (const update of updates) update();
   for (const [targets, sources] of merges) for (const target of targets) copyInto(run, target, sources, false);
-  if (kept) applyLaterMutations(run, fn, kept, inputs, site);
+  if (kept) handOver(run, kept, inputs.receiver);
 }
 
-/** Inputs that the callee merged something into. `Object.assign` leaves a slot on each, so that they are found here. */
-function inputsWithCopies(stores: Summary["stores"]): HeapObject[] {
-  return [...new Set(stores.flatMap(({ object }) => (object && object.copies.length > 0 ? object : [])))];
+function slotUpdate(
+  { run, summary, translation }: Application,
+  cell: Cell<unknown>,
+  object: HeapObject,
+  key: string,
+): Update {
+  const [targets, value] = [translation.of([object]), translation.of(summary.exit.get(cell) as Value)];
+  const written = value.filter((each) => each !== UNTOUCHED);
+  const isCertain = written.length === value.length;
+  return () => {
+    for (const each of targets) write(run, [each], key, isCertain ? value : union(slotValue(run, each, key), written));
+  };
+}
+
+function traitUpdate(
+  { run, summary, step, translation }: Application,
+  cell: Cell<unknown>,
+  object: HeapObject,
+  trait: Trait<unknown>,
+): Update {
+  const left = summary.exit.get(cell);
+  const targets = trait === QUEUED ? translation.of([object]) : translation.field(object);
+  return () => {
+    for (const each of targets) run.state.setTrait(each, trait, trait.afterCall?.(run.state.trait(each, trait), left));
+    if (trait === QUEUED) run.queued.push(...targets);
+    if (trait === STORED_VALUE) assumeArgument(run, object, left as Constraint, step);
+  };
 }
 
 /** `check(!invoice.sent)`, where `check` throws unless its argument holds. */
 function assumeArgument(run: Run, { input }: HeapObject, shown: Constraint, { call, isDirect }: Site): void {
-  const argument =
-    isDirect && typeof input?.at === "number" && ts.isCallExpression(call) ? call.arguments[input.at] : undefined;
+  const isArgument = isDirect && typeof input?.at === "number" && ts.isCallExpression(call);
+  const argument = isArgument ? call.arguments[input.at as number] : undefined;
   if (argument && excludes(shown, FALSY)) assume(run, argument, true);
   else if (argument && excludes(shown, TRUTHY)) assume(run, argument, false);
-}
-
-/** An instance that holds nothing but what this call hands it, if that is anything protected or a caller's. */
-function keptArguments(
-  run: Run,
-  fn: ts.Node,
-  stores: Summary["stores"],
-  exit: Summary["exit"],
-  translation: Translation,
-): HeapObject | undefined {
-  let keeper: HeapObject | undefined;
-  for (const cell of stores) {
-    if (cell.object?.input?.at !== "this" || cell.key === undefined) continue;
-    const handed = (exit.get(cell) as Value).filter((object) => isFromArgument(object, exit, 2));
-    const value = translation.of(handed);
-    if (value.length > 0) initialise((keeper ??= run.create("fresh", fn)), cell.key, value);
-  }
-  return keeper;
-}
-
-function isFromArgument(object: HeapObject, exit: Summary["exit"], depth: number): boolean {
-  if (object.root.input) return object.root.input.at !== "this";
-  const inside = union(
-    object.copies,
-    unionOf(object.slots?.values() ?? [], (slot) => exit.get(slot)),
-  );
-  return depth > 0 && inside.some((each) => isFromArgument(each, exit, depth - 1));
-}
-
-/** A class that keeps an argument may write to it in any method, so handing it over is what gets reported. */
-function applyLaterMutations(run: Run, fn: ts.Node, keeper: HeapObject, { receiver }: Inputs, site: Site): void {
-  const owner = ts.isClassLike(fn) ? fn : ownerOf(fn);
-  // Within the class, the field is followed like any other.
-  if (!owner || (owner !== fn && receiver.some(({ input }) => input?.at === "this"))) return;
-  const before = run.findings.length;
-  for (const member of run.flow.project.resolver.lineage(owner).flatMap(instanceMembers)) {
-    const value = initializerOf(member);
-    const method = value ? unwrap(value) : member;
-    if (method === fn || !isFunction(method) || ts.isConstructorDeclaration(method)) continue;
-    const { effects, exit } = run.flow.summaries.of(method, "inputs");
-    const translation = new Translation(run, method, exit, { args: [], receiver: [keeper] });
-    for (const effect of effects) {
-      if (effect.target.root.input?.at !== "this" || effect.target.depth === 0) continue;
-      const trail = { call: site.call, fn: method, isDirect: false, next: effect.trail };
-      mutate(run, translation.of([effect.target]), effect.mutation, { ...effect, trail: { ...site, fn, next: trail } });
-    }
-  }
-  if (run.findings.length > before) for (const object of receiver) run.state.setTrait(object, KEPT_REPORTED, true);
 }

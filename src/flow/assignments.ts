@@ -9,6 +9,7 @@ import { fieldsNamedBy } from "../reading/structure";
 import { listOf } from "./calls";
 import { evaluate, evaluateHolder, evaluateStored, peek, propertyKey, seenAs } from "./expressions";
 import { ANY_KEY, NOTHING, union, type Value } from "./heap";
+import { holdConstants } from "./held";
 import { keysTakenFrom } from "./loops";
 import { mutate } from "./mutations";
 import { ABSENT, copyInto, initialise, isMarker, reaches, read, write } from "./properties";
@@ -46,6 +47,7 @@ export function bind(run: Run, declaration: Binding, given: Value, mayBeAbsent =
     const key = ts.isArrayBindingPattern(name)
       ? String(index)
       : (nameOf({ name: element.propertyName ?? element.name } as ts.NamedDeclaration) ?? ANY_KEY);
+    holdConstants(run, whole, key, element);
     bind(
       run,
       element,

@@ -8,7 +8,6 @@ import {
   contains,
   isAccess,
   isFunction,
-  isResultUnused,
   isThis,
   keyOf,
   unwrap,
@@ -21,10 +20,10 @@ import { evaluate, evaluateHolder, evaluateList } from "./expressions";
 import { inline } from "./functions";
 import { assumeAsserted } from "./guards";
 import { ANY_KEY, type HeapObject, NOTHING, union, unionOf, type Value } from "./heap";
-import { initialise, reaches, read, slotValue } from "./properties";
+import { initialise, read, slotValue } from "./properties";
+import { distanceOf, isFollowed, isWanted, mayChangeInputs, NO_INPUTS, OUTPUTS, type Reach, reachOf } from "./reach";
 import type { Run } from "./run";
 import type { Fact } from "./summary";
-import { LOCKED } from "./traits";
 import { readThis, viewOf } from "./variables";
 
 /** What a call hands over. */
@@ -48,20 +47,6 @@ export function listOf(run: Run, node: ts.Node, positions: readonly Value[], oth
   positions.forEach((value, index) => initialise(list, index < MAX_POSITIONS ? String(index) : ANY_KEY, value));
   if (others.length > 0) initialise(list, ANY_KEY, others);
   return list;
-}
-
-/** Whether anything can come of following this value into a call. */
-export function isFollowed(run: Run, value: Value): boolean {
-  if (run.flow.hasRecords) return true;
-  const tracksInputs = run.reach === "inputs";
-  return (
-    run.lockedClasses.size > 0 ||
-    reaches(run, value, (object) => {
-      const { constant, input, origin } = object.root;
-      if (constant !== undefined || (tracksInputs && (input !== undefined || origin === "captured"))) return true;
-      return object.root.traits !== undefined && run.state.trait(object.root, LOCKED) !== undefined;
-    })
-  );
 }
 
 /** A callback is stepped through when it is called, with its arguments, rather than where it is written. */
@@ -105,11 +90,16 @@ function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {
   if (isFunction(callee)) return inline(run, callee, inputs).returned;
   const forwarded = isAccess(callee) ? throughCallOrApply(run, callee, inputs) : undefined;
   if (forwarded) return forwarded;
-  const all = unionOf([inputs.receiver, ...inputs.args, inputs.spread ?? NOTHING], (value) => value);
-  const isWorthFollowing = isFollowed(run, all);
-  if (isWorthFollowing || run.flow.relevance.mayGiveConstant(call, !isResultUnused(call))) {
+  const reach = reachOf(run, inputs);
+  const { relevance } = run.flow;
+  const mayMatter = mayChangeInputs(run, call, inputs, reach) || relevance.mayStoreConstant(call);
+  const distance =
+    mayMatter || ((reach !== NO_INPUTS || relevance.mayReturnConstant(call)) && isWanted(run, call))
+      ? distanceOf(run, isHop(run, callee))
+      : undefined;
+  if (distance !== undefined) {
     const targets = run.flow.project.resolver.implementations(call);
-    if (targets.length > 0) return callOwnCode(run, call, targets, inputs, isWorthFollowing);
+    if (targets.length > 0) return callOwnCode(run, call, targets, inputs, reach | distance | outputsOf(run, call));
   }
   const builtin = applyBuiltin(run, call, inputs);
   if (builtin) return builtin;
@@ -123,16 +113,21 @@ function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {
   return functions.length > 0 ? invoke(run, functions, inputs.args, call).value : run.unknown(call);
 }
 
-function callOwnCode(
-  run: Run,
-  call: Call,
-  targets: readonly ts.Node[],
-  inputs: Inputs,
-  isWorthFollowing: boolean,
-): Value {
-  const instance = ts.isNewExpression(call) ? [run.create("fresh", call)] : undefined;
+/** A method of another object, which only that object's type can tell. */
+function isHop(run: Run, callee: ts.Expression): boolean {
+  return isAccess(callee) && !isThis(callee.expression) && !run.flow.project.resolver.definition(callee).declaration;
+}
+
+function outputsOf(run: Run, call: Call): Reach {
+  const isWantedHere = isThis(calleeOf(call)) || isWanted(run, call) || run.flow.relevance.mayStoreConstant(call);
+  return isWantedHere ? OUTPUTS : NO_INPUTS;
+}
+
+function callOwnCode(run: Run, call: Call, targets: readonly ts.Node[], inputs: Inputs, reach: Reach): Value {
+  const instance = ts.isNewExpression(call)
+    ? [Object.assign(run.create("fresh", call), { isInstance: true })]
+    : undefined;
   const given = instance ? { ...inputs, receiver: instance } : inputs;
-  const reach = isWorthFollowing ? "inputs" : "constants";
   const apply = (fn: ts.Node): Value =>
     union(applySummary(run, fn, given, { call, isDirect: true }, reach), viewOf(run, fn));
   const results = unionOf(targets, (fn) => (targets.length > 1 ? run.maybe(() => apply(fn)) : apply(fn)));
@@ -142,14 +137,7 @@ function callOwnCode(
 /** `fn.call(self, a)` and `fn.apply(self, [a])`, for the project's functions and for built-in methods. */
 function throughCallOrApply(run: Run, callee: Access, { args, receiver, spread }: Inputs): Value | undefined {
   const name = keyOf(callee);
-  if (
-    (name !== "call" && name !== "apply") ||
-    !isFollowed(
-      run,
-      unionOf(args, (value) => value),
-    )
-  )
-    return undefined;
+  if ((name !== "call" && name !== "apply") || !args.some((value) => isFollowed(run, value))) return undefined;
   const [self = NOTHING, ...rest] = args;
   const inputs =
     name === "call"
@@ -158,7 +146,7 @@ function throughCallOrApply(run: Run, callee: Access, { args, receiver, spread }
   const call = callee.parent as Call;
   const { declaration } = run.flow.project.resolver.definition(callee.expression);
   const fn = declaration ?? receiver.find(({ origin }) => origin === "function")?.node;
-  if (fn && isFunction(fn)) return applySummary(run, fn, inputs, { call, isDirect: false }, "inputs");
+  if (fn && isFunction(fn)) return applySummary(run, fn, inputs, { call, isDirect: false });
   return applyBuiltin(run, call, inputs, callee.expression);
 }
 
@@ -167,15 +155,17 @@ export function readGetter(run: Run, access: Access, receiver: Value): Value | u
   const { project, relevance } = run.flow;
   const { getters } = project.members();
   if (getters.size === 0 || !getters.has(keyOf(access) ?? "")) return undefined;
-  const isWorthFollowing = isFollowed(run, receiver);
-  const getter =
-    isWorthFollowing || relevance.mayHoldConstant(access)
-      ? project.resolver.instanceMember(access, getters)
-      : undefined;
+  const inputs = { args: [], receiver };
+  const reach = reachOf(run, inputs);
+  const isCertain = run.flow.hasRecords || isThis(access.expression) || receiver.some(({ isInstance }) => isInstance);
+  const isRelevant =
+    ((isCertain && reach !== NO_INPUTS) || relevance.getterMayGiveConstant(keyOf(access) ?? "")) &&
+    isWanted(run, access);
+  const distance = isRelevant ? distanceOf(run, isHop(run, access)) : undefined;
+  const getter = distance !== undefined ? project.resolver.instanceMember(access, getters) : undefined;
   if (!getter || !ts.isGetAccessor(getter) || !isFunction(getter)) return undefined;
-  const site = { call: access, isDirect: false };
   return union(
-    applySummary(run, getter, { args: [], receiver }, site, isWorthFollowing ? "inputs" : "constants"),
+    applySummary(run, getter, inputs, { call: access, isDirect: false }, reach | (distance ?? NO_INPUTS) | OUTPUTS),
     viewOf(run, getter),
   );
 }
@@ -198,18 +188,9 @@ export function invoke(run: Run, functions: Value, args: readonly Value[], call:
       whenTrue = frame.whenTrue ?? [];
       return frame.returned;
     }
-    const isWorthFollowing = isFollowed(
-      run,
-      unionOf(args, (each) => each),
-    );
-    if (!isWorthFollowing && !run.flow.relevance.returnsConstant(node)) return run.unknown(call);
-    const result = applySummary(
-      run,
-      node,
-      inputs,
-      { call, isDirect: false },
-      isWorthFollowing ? "inputs" : "constants",
-    );
+    const reach = reachOf(run, inputs);
+    if (reach === NO_INPUTS && !run.flow.relevance.returnsConstant(node)) return run.unknown(call);
+    const result = applySummary(run, node, inputs, { call, isDirect: false });
     whenTrue = run.outcomes.get(call)?.whenTrue ?? [];
     run.outcomes.delete(call);
     return result;

@@ -20,7 +20,7 @@ import { evaluateCall, listOf, readGetter } from "./calls";
 import { define, defineClass } from "./functions";
 import { assume } from "./guards";
 import { ANY_KEY, NOTHING, union, type Value, variableKey } from "./heap";
-import { noteField } from "./held";
+import { holdConstants, noteField } from "./held";
 import { elementsOf } from "./loops";
 import { ABSENT, copyInto, initialise, read } from "./properties";
 import type { Run } from "./run";
@@ -147,6 +147,7 @@ function evaluateAccess(run: Run, access: Access): Value {
   const holder = evaluateHolder(run, access);
   if (holder.length === 0) return NOTHING;
   const field = noteField(run, access, holder);
+  holdConstants(run, holder, propertyKey(access), access);
   const value = readGetter(run, access, holder) ?? read(run, holder, propertyKey(access));
   return field ? union(value, viewOf(run, field)) : value;
 }

@@ -19,10 +19,11 @@ import { receivesDraft } from "./drafts";
 import { evaluate } from "./expressions";
 import { noteReturn } from "./guards";
 import { HeapObject, type Input, NOTHING, union, type Value } from "./heap";
-import { read } from "./properties";
+import { isMarker, read } from "./properties";
 import { type Flow, type Frame, newFrame, Run, type Watcher } from "./run";
 import { execute } from "./statements";
-import type { Reach } from "./summaries";
+import { followsInput, isFollowed, type Reach } from "./reach";
+import type { Cell } from "./state";
 import type { Summary } from "./summary";
 import { BEING_CREATED } from "./traits";
 import { readVariable, variableCell } from "./variables";
@@ -52,10 +53,9 @@ export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Wat
   else if (ts.isClassLike(unit)) construct(run, unit);
   else if (ts.isSourceFile(unit)) finish(run, () => execute(run, unit.statements));
   else finish(run, () => (run.frame.returned = evaluate(run, unit as ts.Expression)));
-  const { frame, effects, callbacks, deferred, flushes, findings } = run;
-  const stores = [...frame.exit.changedCells()].filter(
-    ({ object, trait }) => object && run.isInput(object) && (!trait || trait.afterCall !== undefined),
-  );
+  const { frame, effects, callbacks, deferred, kept, flushes, findings } = run;
+  run.state = frame.exit;
+  const stores = [...frame.exit.changedCells()].filter((cell) => isSeenByCallers(run, cell));
   const { exit, whenTrue = [], whenFalse = [] } = frame;
   const returned = withoutLeaves(run, frame.returned);
   return {
@@ -65,12 +65,26 @@ export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Wat
     exit,
     callbacks,
     deferred,
+    kept,
     whenTrue,
     whenFalse,
     flushes,
     findings,
     units: [...run.units],
   };
+}
+
+function isSeenByCallers(run: Run, cell: Cell<unknown>): boolean {
+  const { object, trait } = cell;
+  if (!object || !run.isInput(object)) return false;
+  if (trait) return trait.afterCall !== undefined;
+  return (
+    followsInput(run, object) ||
+    isFollowed(
+      run,
+      [...(run.state.get(cell) as Value), ...object.copies].filter((each) => !isMarker(each)),
+    )
+  );
 }
 
 /** A recursive function that returns either a new object or its own argument is a deep copy: the argument is a leaf. */
@@ -187,7 +201,7 @@ function construct(run: Run, node: ts.ClassLikeDeclaration): void {
     const [base, clause] = [run.flow.project.resolver.superclass(node), extendsClause(node)];
     if (!constructor && base && clause) {
       const args = Array.from({ length: FORWARDED_ARGUMENTS }, (_, at) => [inputObject({ fn: node, at }, node)]);
-      applySummary(run, base, { args, receiver: self }, { call: clause, isDirect: false }, run.reach);
+      applySummary(run, base, { args, receiver: self }, { call: clause, isDirect: false });
     }
     execute(run, statements.slice(0, afterSuper));
     for (const parameter of constructor?.parameters.filter(isParameterProperty) ?? []) {

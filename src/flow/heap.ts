@@ -42,6 +42,8 @@ export class HeapObject {
   readonly depth: number;
   input?: Input;
   constant?: Constant;
+  /** Made by `new` from one of the project's classes. */
+  isInstance?: boolean;
   /** The objects whose properties were copied onto this one, by a spread or `Object.assign`. */
   copies: Value = NOTHING;
   /** For a deep copy: it shares nothing with these, but has the same keys. */
@@ -59,6 +61,8 @@ export class HeapObject {
   entities?: readonly Entity[];
   /** Fields that a library set on it, which the next save sends. */
   unsaved?: Fields;
+  /** Remembers, for its function's callers, whether it holds anything that the function did not make. */
+  isShared?: boolean;
   private parts?: Map<string, HeapObject>;
 
   constructor(

@@ -13,12 +13,15 @@ import {
 import { type Access, isAccess, isFunction, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
 import { ANY_KEY, type HeapObject, isVariableKey, NOTHING, union, type Value } from "./heap";
 import { isMarker, reaches, read, slotOf, UNTOUCHED } from "./properties";
+import { isFollowedObject, isWanted, LAST_HOP, OUTPUTS } from "./reach";
 import type { Run } from "./run";
 import { Translation } from "./translation";
 
 function keepConstants(run: Run, value: Value): Value {
   return value.filter(
-    (object) => !isMarker(object) && reaches(run, [object], ({ root }) => root.constant !== undefined),
+    (object) =>
+      !isMarker(object) &&
+      reaches(run, [object], (each) => each.root.constant !== undefined && isFollowedObject(run, each)),
   );
 }
 
@@ -33,7 +36,7 @@ function hold(object: HeapObject, path: readonly string[], value: Value): void {
 /** The constants in an expression that stands in another unit. */
 function constantsIn(run: Run, expression: ts.Expression): Value {
   if (isFunction(unwrap(expression)) || !run.flow.relevance.mayHoldConstant(expression)) return NOTHING;
-  const { returned, exit } = run.flow.summaries.of(expression, "constants");
+  const { returned, exit } = run.flow.summaries.of(expression, OUTPUTS);
   return keepConstants(run, new Translation(run, expression, exit, undefined).of(returned));
 }
 
@@ -72,9 +75,9 @@ export function heldByVariable(run: Run, declaration: ts.Node, own: Value): Valu
 const seeded = new WeakMap<HeapObject, Set<string>>();
 
 /** Gives an instance the constants that its constructor or any method leaves in one field, or below it. */
-export function holdClassConstants(run: Run, instance: HeapObject, owner: ClassNode, field: string): void {
+function holdClassConstants(run: Run, instance: HeapObject, owner: ClassNode, field: string): void {
   const { relevance, project, summaries } = run.flow;
-  if (!relevance.fieldMayHoldConstant(owner, field) || seeded.get(instance)?.has(field)) return;
+  if (seeded.get(instance)?.has(field)) return;
   seeded.set(instance, new Set(seeded.get(instance)).add(field));
   const setters = project.resolver
     .lineage(owner)
@@ -89,7 +92,7 @@ export function holdClassConstants(run: Run, instance: HeapObject, owner: ClassN
       if (initializer) hold(instance, [field], constantsIn(run, initializer));
       continue;
     }
-    const { stores, exit } = summaries.of(unit, "constants");
+    const { stores, exit } = summaries.of(unit, OUTPUTS | LAST_HOP);
     const translation = new Translation(run, unit, exit, undefined);
     for (const cell of stores) {
       const { object, key } = cell;
@@ -105,11 +108,22 @@ export function holdClassConstants(run: Run, instance: HeapObject, owner: ClassN
   }
 }
 
+/** To be called before a field is read. `use` is the expression or variable that will get its value. */
+export function holdConstants(run: Run, holders: Value, field: string, use?: ts.Node): void {
+  for (const holder of holders) {
+    const owner = holder.instanceOf;
+    if (!owner || !run.flow.relevance.fieldMayHoldConstant(owner, field)) continue;
+    if (!use || run.flow.demand.mayChange(use, (run.reach & OUTPUTS) !== 0))
+      holdClassConstants(run, holder, owner, field);
+  }
+}
+
 /** Finds the class field behind `x.name`, if a field of that name can hold a constant, so that `x` gets it too. */
 export function noteField(run: Run, access: Access, holder: Value): ts.Node | undefined {
   const { relevance, project } = run.flow;
   const name = keyOf(access);
   if (name === undefined || !relevance.anyFieldMayHoldConstant(name, isThis(access.expression))) return undefined;
+  if (!isWanted(run, access)) return undefined;
   const field = project.resolver.instanceMember(access, project.members().fields);
   const container = field && ts.isBinaryExpression(field) ? thisContainer(field) : field;
   const owner = container && ownerOf(container);

@@ -4,6 +4,7 @@ import { calledName, isFunction, receiverOf, unwrap } from "../program/syntax";
 import { listOf } from "./calls";
 import { ANY_KEY, type HeapObject, NOTHING, type Value } from "./heap";
 import { read } from "./properties";
+import { isFollowed } from "./reach";
 import type { Run } from "./run";
 
 /** Past these, a loop gets one pass only, so that nesting cannot multiply the work. */
@@ -68,7 +69,7 @@ export function elementsOf(run: Run, value: Value, expression: ts.Expression): V
     parent.initializer.declarations.some(({ name }) => ts.isArrayBindingPattern(name));
   const mayBeMap =
     value.some(({ root }) => root.constant) ||
-    (wantsPairs && run.reach === "inputs" && !ts.isCallExpression(expression));
+    (wantsPairs && isFollowed(run, value) && !ts.isCallExpression(expression));
   const isMap =
     mayBeMap &&
     types.alternatives(types.at(expression)).some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));

@@ -2,6 +2,7 @@ import { isCovered } from "../hatches/window";
 import { judgeMutation } from "../records/in-memory";
 import { reportIfLocked } from "../records/locks";
 import { type HeapObject, isAnyKey, type Value } from "./heap";
+import { followsInput } from "./reach";
 import type { Run } from "./run";
 import type { Effect, Mutation } from "./summary";
 
@@ -26,7 +27,7 @@ export function mutate(run: Run, targets: Value, mutation: Mutation, inherited =
     if (constant && !isJudged && !inherited.reportedFor.includes(constant) && !isCovered(run, target, [])) {
       run.findings.push({ kind: "constant", site, constant, path: target.path(), mutation, trail });
     }
-    if (run.reach !== "inputs" || !run.isInput(target) || isCovered(run, target, [])) continue;
+    if (!followsInput(run, target) || isCovered(run, target, [])) continue;
     const sparesLast = isInRestElement(target) && (run.repeats > 0 || inherited.sparesLast);
     addEffect(run.effects, {
       target,

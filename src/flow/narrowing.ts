@@ -8,6 +8,7 @@ import { isAnyKey, NOTHING, type Value } from "./heap";
 import { slotOf } from "./properties";
 import type { Run } from "./run";
 import { variableCell } from "./variables";
+import { holdConstants } from "./held";
 
 const { SyntaxKind } = ts;
 const IS_OBJECT =
@@ -75,6 +76,7 @@ function mentions(text: string, subject: ts.Expression): boolean {
 
 function restrict(run: Run, subject: ts.Expression, keep: (value: Value) => Value): void {
   const node = unwrap(subject);
+  if (isAccess(node)) holdConstants(run, peek(run, node.expression), propertyKey(node));
   const before = peek(run, node);
   const value = keep(before);
   if (value.length === before.length) return;

@@ -12,7 +12,6 @@ import {
   unionOf,
   type Value,
 } from "./heap";
-import { holdClassConstants } from "./held";
 import type { Run } from "./run";
 import type { Cell } from "./state";
 import { ASSIGNED_VALUE, SAVED } from "./traits";
@@ -59,7 +58,6 @@ export function read(run: Run, value: Value, key: string): Value {
 
 function readOne(run: Run, object: HeapObject, key: string): Value {
   if (isAnyKey(key)) return readAny(run, object, excludedKeys(key));
-  if (object.instanceOf) holdClassConstants(run, object, object.instanceOf, key);
   const own = slotValue(run, object, key);
   // Once a new record is saved, what it holds belongs to a stored row.
   const stored = object.origin === "fresh" && run.state.trait(object, SAVED) ? [object.part(key)] : NOTHING;

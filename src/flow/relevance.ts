@@ -1,24 +1,27 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
-import {
-  type ClassNode,
-  fieldAssignments,
-  instanceMembers,
-  isParameterProperty,
-  constructorOf,
-} from "../program/classes";
-import { packageOf } from "../program/libraries";
+import { type ClassNode, extendsClause, fieldAssignments, instanceMembers, constructorOf } from "../program/classes";
 import { cached, memo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { assignmentTo, bindingRoot, longestAccess, referencesTo } from "../program/scope";
+import {
+  assignmentTo,
+  bindingRoot,
+  declarationOf,
+  isModuleLevel,
+  longestAccess,
+  mentionsOf,
+  referencesTo,
+} from "../program/scope";
 import {
   argumentsOf,
   branchesOf,
   type Call,
   calledName,
   calleeOf,
+  contains,
   findOwn,
+  rootOf,
   hasModifier,
   isAccess,
   isAssignment,
@@ -32,18 +35,19 @@ import {
   returnedExpressions,
   unwrap,
 } from "../program/syntax";
+import { FOUND, searcher, type Step } from "../program/search";
+import { candidatesIn, returnsPrimitive } from "./candidates";
+import { FUNCTIONS, METHODS } from "./builtin-table";
+import { ANY_KEY } from "./heap";
 
 const { SyntaxKind } = ts;
-const PRIMITIVE_TYPE =
-  /^(?:Promise<)?(?:void|boolean|string|number|never|undefined|null|bigint|\w+ is .*|asserts .*|[ |])+>?$/;
-const FOUND = "constant";
 
 /**
  * A filter that spares the checker. It walks back from a value by names alone, taking any method or field of the
  * right name for the one meant, and so may say yes too often. Where it says no, no constant can arrive.
  */
 export class Relevance {
-  private readonly verdicts = new Map<ts.Node, boolean>();
+  private readonly search = searcher<ts.Node>((node) => this.sourcesOf(node));
   private readonly fields = new Map<ClassNode, (field: string) => boolean>();
 
   constructor(
@@ -55,8 +59,9 @@ export class Relevance {
     return this.search(expression);
   }
 
+  /** A readonly result counts for this call alone, since it is not followed out of the caller. */
   returnsConstant(fn: ts.Node): boolean {
-    return this.search(fn);
+    return this.search(fn) || this.returnsView(fn);
   }
 
   /** Whether something else than its own protection can reach this variable. */
@@ -64,10 +69,48 @@ export class Relevance {
     return this.givenTo(declaration).some((node) => this.search(node));
   }
 
-  /** Through its result, or by storing one in an argument. What the arguments bring is the caller's to check. */
-  mayGiveConstant(call: Call, isResultUsed: boolean): boolean {
-    if (!isResultUsed && argumentsOf(call).length === 0) return false;
-    return this.calledBy(call).some((fn) => (isResultUsed ? this.search(fn) : this.storesConstant(fn)));
+  /** A name from outside the function. What a local holds was mentioned where the local got it. */
+  mayBeOuterConstant(identifier: ts.Identifier): boolean {
+    const local = declarationOf(identifier);
+    if (!local || ts.isParameter(local)) return false;
+    const isLocal = (ts.isVariableDeclaration(local) || ts.isBindingElement(local)) && !isModuleLevel(local);
+    const isOwn = isLocal && ts.findAncestor(identifier, ts.isClassLike) === ts.findAncestor(local, ts.isClassLike);
+    const { declaration } = isOwn ? { declaration: undefined } : this.project.resolver.referent(identifier);
+    return declaration !== undefined && this.mayHoldVariable(declaration);
+  }
+
+  private mayHoldVariable(declaration: ts.Node): boolean {
+    return !isFunction(declaration) && !ts.isClassLike(declaration) && this.search(declaration);
+  }
+
+  /** A static member, a module's export, a field or a getter. */
+  mayBeConstantMember(access: ts.AccessExpression): boolean {
+    const { resolver } = this.project;
+    const name = keyOf(access) ?? "";
+    const { declaration } = resolver.referent(access);
+    if (declaration) return this.mayHoldVariable(declaration);
+    const owner = resolver.classOfThis(unwrap(access.expression));
+    const isHeld = owner !== undefined && this.fieldMayHoldConstant(owner, name);
+    return isHeld || this.anyFieldMayHoldConstant(name, isThis(access.expression)) || this.getterMayGiveConstant(name);
+  }
+
+  /** What the arguments bring is the caller's to check. */
+  mayReturnConstant(call: Call): boolean {
+    return this.calledBy(call).some((fn) => this.returnsConstant(fn));
+  }
+
+  mayStoreConstant(call: Call): boolean {
+    const isSuper = calleeOf(call).kind === SyntaxKind.SuperKeyword;
+    return this.calledBy(call).some((fn) => (isSuper ? this.search(fn) : this.storesConstant(fn)));
+  }
+
+  readonly getterMayGiveConstant = memo((name: string) =>
+    (this.project.members().getters.get(name) ?? []).some((getter) => this.returnsConstant(getter)),
+  );
+
+  /** Whether a subclass sets a field to a constant by name, which its parent's methods know nothing of. */
+  givesParentConstant(owner: ClassNode): boolean {
+    return extendsClause(owner) !== undefined && this.setsFieldToConstant(owner);
   }
 
   fieldMayHoldConstant(owner: ClassNode, field: string): boolean {
@@ -84,86 +127,97 @@ export class Relevance {
     this.fieldsNamed(name).some((field) => this.constants.of(field)),
   );
 
+  /** From outside its class, a field is followed only if it is set to a constant by name. */
   private readonly isPublicName = memo((name: string) => {
     const fields = this.fieldsNamed(name);
     const isHidden = (field: ts.Node): boolean =>
       hasModifier(field, SyntaxKind.PrivateKeyword) || hasModifier(field, SyntaxKind.ProtectedKeyword);
     const declared = fields.filter((field) => !isAssignment(field));
-    return (declared.length === 0 || !declared.every(isHidden)) && fields.some((field) => this.search(field));
+    const values = fields.flatMap((field) => firstValueOf(field) ?? []);
+    return (declared.length === 0 || !declared.every(isHidden)) && values.some((value) => this.namesConstant(value));
   });
+
+  private namesConstant(expression: ts.Expression): boolean {
+    const node = unwrap(expression);
+    const branches = branchesOf(node);
+    if (branches) return branches.some((branch) => this.namesConstant(branch));
+    if (ts.isObjectLiteralExpression(node))
+      return node.properties.some((each) => ts.isSpreadAssignment(each) && this.namesConstant(each.expression));
+    const root = rootOf(node);
+    const isNamed = [node, root].some((each) =>
+      this.isSharedConstant(this.project.resolver.referent(each).declaration ?? each),
+    );
+    return isNamed && this.search(node);
+  }
+
+  private isSharedConstant(node: ts.Node): boolean {
+    const constant = this.constants.of(node);
+    return constant !== undefined && constant.isLocal !== true;
+  }
 
   private readonly storesConstant = memo(
     (fn: ts.Node) => isFunction(fn) && this.storedBy(fn).some((node) => this.search(node)),
+  );
+
+  private readonly returnsView = memo(
+    (fn: ts.Node) =>
+      this.constants.of(fn) !== undefined ||
+      (isFunction(fn) && mentionsOf("freeze", fn.getSourceFile()).some((each) => contains(fn, each))),
   );
 
   private fieldsNamed(name: string): ts.Node[] {
     return this.project.members().fields.get(name) ?? [];
   }
 
-  private search(start: ts.Node): boolean {
-    const known = this.verdicts.get(start);
-    if (known !== undefined) return known;
-    const cameFrom = new Map<ts.Node, ts.Node | undefined>([[start, undefined]]);
-    for (const node of cameFrom.keys()) {
-      const verdict = this.verdicts.get(node);
-      const sources = verdict === undefined ? this.sourcesOf(node) : verdict ? FOUND : [];
-      if (sources === FOUND) {
-        for (let each: ts.Node | undefined = node; each; each = cameFrom.get(each)) this.verdicts.set(each, true);
-        return true;
-      }
-      for (const source of sources) if (!cameFrom.has(source)) cameFrom.set(source, node);
-    }
-    for (const node of cameFrom.keys()) this.verdicts.set(node, false);
-    return false;
-  }
-
-  private sourcesOf(node: ts.Node): readonly ts.Node[] | typeof FOUND {
+  private sourcesOf(node: ts.Node): Step<ts.Node> {
     if (isWrapper(node) || ts.isAwaitExpression(node) || ts.isSpreadElement(node) || ts.isSpreadAssignment(node))
       return [(node as ts.AwaitExpression).expression];
     if (ts.isIdentifier(node) || isAccess(node)) return this.named(node);
-    if (isCall(node))
-      return /freeze/i.test(calledName(node) ?? "")
-        ? FOUND
-        : [...this.calledBy(node), ...argumentsOf(node), ...this.receiverSources(node)];
+    if (isCall(node)) return this.sourcesOfResult(node);
     if (ts.isObjectLiteralExpression(node))
       return node.properties.filter((property) => !isFunction(unwrap(initializerOf(property) ?? (property as never))));
     if (ts.isArrayLiteralExpression(node)) return node.elements;
-    if (this.constants.of(node)) return FOUND;
-    if (isFunction(node)) return node.type && PRIMITIVE_TYPE.test(node.type.getText()) ? [] : this.resultsOf(node);
-    if (ts.isClassLike(node)) return this.constructionOf(node);
+    if (this.isSharedConstant(node)) return FOUND;
+    if (isFunction(node)) return returnsPrimitive(node) ? [] : this.resultsOf(node);
+    if (ts.isClassLike(node)) return this.isBuiltWithConstant(node) ? FOUND : [];
     return branchesOf(node as ts.Expression) ?? this.givenTo(node);
   }
 
-  private named(node: ts.Identifier | ts.AccessExpression): readonly ts.Node[] {
-    const { declaration } = this.project.resolver.referent(node);
-    if (declaration) return ts.isClassLike(declaration) ? [] : [declaration];
-    if (!isAccess(node)) return [];
-    const name = keyOf(node) ?? "";
-    const getters = this.project.members().getters.get(name) ?? [];
-    const owner = this.project.resolver.classOfThis(unwrap(node.expression));
-    return owner
-      ? [...this.fieldSources(owner, name), ...getters]
-      : [node.expression, ...this.fieldsNamed(name), ...getters];
+  private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {
+    const { resolver, members } = this.project;
+    const path: string[] = [];
+    for (let each: ts.Expression = node; ; each = unwrap(each.expression)) {
+      const { declaration } = resolver.referent(each);
+      const constant = declaration && this.constants.of(declaration);
+      if (constant && !constant.isLocal) return this.constants.protectsObjectAt(constant, path) ? FOUND : [];
+      if (declaration) return ts.isClassLike(declaration) || isFunction(declaration) ? [] : [declaration];
+      if (!isAccess(each)) return each === node ? [] : [each];
+      const name = keyOf(each) ?? ANY_KEY;
+      const owner = resolver.classOfThis(unwrap(each.expression));
+      const getter = owner && members().getters.has(name) ? resolver.inheritedMember(owner, name) : undefined;
+      if (owner) return getter ? [getter] : this.fieldSources(owner, name);
+      if (this.isPublicName(name)) return FOUND;
+      path.unshift(name);
+    }
   }
 
-  private receiverSources(call: Call): ts.Node[] {
-    const receiver = receiverOf(call);
-    return receiver && !isThis(receiver) ? [receiver] : [];
+  /** A method of another object is not looked into here: a constant is followed out of one object, not on through more. */
+  private sourcesOfResult(call: Call): ts.Node[] {
+    const [callee, receiver] = [calleeOf(call), receiverOf(call)];
+    const { declaration, external } = this.project.resolver.definition(callee);
+    const own = this.calledBy(call).filter((fn) => !isFunction(fn) || !returnsPrimitive(fn));
+    const builtin = external === undefined ? METHODS.get(calledName(call) ?? "") : FUNCTIONS.get(external);
+    const passesOn = builtin
+      ? builtin.returns !== "primitive" && builtin.returns !== "deepCopy"
+      : /freeze/i.test(external ?? "");
+    if (own.length === 0 && !passesOn) return [];
+    const isCertain = !receiver || isThis(receiver) || declaration !== undefined;
+    const handed = ts.isNewExpression(call) && own.length > 0 ? [] : argumentsOf(call);
+    return [...(isCertain ? own : []), ...handed, ...(receiver && !isCertain ? [receiver] : [])];
   }
 
   private calledBy(call: Call): readonly ts.Node[] {
-    const callee = calleeOf(call);
-    const { resolver, members } = this.project;
-    if (callee.kind === SyntaxKind.SuperKeyword) return resolver.implementations(call);
-    const { declaration, external } = resolver.definition(callee);
-    if (declaration && (isFunction(declaration) || ts.isClassLike(declaration)))
-      return packageOf(declaration) ? [] : [declaration];
-    if (external !== undefined || !isAccess(callee)) return [];
-    const name = keyOf(callee) ?? "";
-    const owner = resolver.classOfThis(unwrap(callee.expression));
-    const own = owner && resolver.inheritedMember(owner, name);
-    const methods = own && isFunction(own) ? [own] : (members().methods.get(name) ?? []);
-    return methods.map((method) => unwrap(initializerOf(method) ?? (method as ts.Expression)));
+    return candidatesIn(this.project)(call);
   }
 
   private resultsOf(fn: ts.Node): ts.Node[] {
@@ -179,15 +233,20 @@ export class Relevance {
     return fn.parameters.flatMap((parameter) => this.assignedTo(parameter));
   }
 
-  private constructionOf(owner: ts.ClassLikeDeclaration): ts.Node[] {
-    return this.project.resolver.lineage(owner).flatMap((each) => [
-      ...instanceMembers(each)
-        .filter((member) => ts.isPropertyDeclaration(member) || isParameterProperty(member))
-        .flatMap((field) => this.givenTo(field)),
-      ...[...fieldAssignments(each).values()].flat().map(({ right }) => right),
-      ...this.givenToWhole(each),
-    ]);
+  /** An instance's constants are followed outside its class only where a field is set to one by name. */
+  private isBuiltWithConstant(owner: ClassNode): boolean {
+    return this.project.resolver.lineage(owner).some((each) => this.setsFieldToConstant(each));
   }
+
+  private readonly setsFieldToConstant = memo((owner: ClassNode) => {
+    const fields = [
+      ...instanceMembers(owner).filter((member) => !isFunction(member)),
+      ...[...fieldAssignments(owner).values()].flat(),
+    ];
+    return [...fields.flatMap((field) => firstValueOf(field) ?? []), ...this.givenToWhole(owner)].some((value) =>
+      this.namesConstant(value),
+    );
+  });
 
   private fieldSources(owner: ClassNode, name: string): ts.Node[] {
     return this.project.resolver
@@ -200,7 +259,7 @@ export class Relevance {
   }
 
   /** What a constructor passes to its parent's or merges onto `this`, either of which may end up in any field. */
-  private readonly givenToWhole = memo((owner: ClassNode): readonly ts.Node[] => {
+  private readonly givenToWhole = memo((owner: ClassNode): readonly ts.Expression[] => {
     const constructor = constructorOf(owner);
     const calls = constructor ? findOwn(constructor, ts.isCallExpression) : [];
     return calls
@@ -237,3 +296,7 @@ export class Relevance {
 
 const STORING_METHODS = new Set(["push", "unshift", "set", "add", "splice"]);
 const STORING_FUNCTIONS = /assign|merge|extend|defaults/i;
+
+function firstValueOf(field: ts.Node): ts.Expression | undefined {
+  return ts.isParameter(field) ? field.initializer : initializerOf(field);
+}

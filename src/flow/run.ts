@@ -8,11 +8,13 @@ import type { Orms } from "../orms/orms";
 import type { Project } from "../program/project";
 import type { Settings } from "../settings/settings";
 import type { Inputs } from "./calls";
+import type { Demand } from "./demand";
 import { HeapObject, NOTHING, type Origin, type Value } from "./heap";
+import type { Reach } from "./reach";
 import type { Relevance } from "./relevance";
 import { type Cell, State } from "./state";
-import type { Reach, Summaries } from "./summaries";
-import type { CallbackUse, DeferredCall, Effect, Fact } from "./summary";
+import type { Summaries } from "./summaries";
+import type { CallbackUse, DeferredCall, Effect, Fact, Kept } from "./summary";
 
 /** What every run over one program shares. */
 export interface Flow {
@@ -22,6 +24,7 @@ export interface Flow {
   readonly catalog: Catalog;
   readonly orms: Orms;
   readonly hatches: Hatches;
+  readonly demand: Demand;
   readonly relevance: Relevance;
   readonly summaries: Summaries;
   /** False for a program with no marker and no database library, where only constants are followed. */
@@ -82,6 +85,7 @@ export class Run {
   readonly effects: Effect[] = [];
   readonly callbacks: CallbackUse[] = [];
   readonly deferred: DeferredCall[] = [];
+  readonly kept: Kept[] = [];
   readonly findings: Finding[] = [];
   readonly units = new Set<ts.Node>();
 

@@ -1,9 +1,8 @@
 import type ts from "typescript";
 import { orGiveUp } from "../program/give-up";
-import { EMPTY_SUMMARY, fingerprint, type Summary } from "./summary";
-
-/** `constants` follows only what is protected already. `inputs` follows the arguments too, which costs more. */
-export type Reach = "constants" | "inputs";
+import { addTo } from "../program/memo";
+import type { Reach } from "./reach";
+import { EMPTY_SUMMARY, lessonsOf, type Summary } from "./summary";
 
 interface Entry {
   readonly unit: ts.Node;
@@ -14,6 +13,8 @@ interface Entry {
   isRunning: boolean;
   isFinal: boolean;
   readonly readers: Set<Entry>;
+  /** Everything that its readers have been run again for. */
+  taught?: Set<string>;
 }
 
 /** Deeper calls wait in a queue, so a long chain never overflows the stack. */
@@ -25,15 +26,19 @@ const MAX_RUNS = 12;
  * and is run again if that changes.
  */
 export class Summaries {
-  private readonly entries: Record<Reach, Map<ts.Node, Entry>> = { constants: new Map(), inputs: new Map() };
+  private readonly entries = new Map<ts.Node, Entry[]>();
   private readonly running: Entry[] = [];
   private readonly waiting = new Set<Entry>();
   private unsettled: Entry[] = [];
 
-  constructor(private readonly summarise: (unit: ts.Node, reach: Reach) => Summary) {}
+  constructor(
+    private readonly summarise: (unit: ts.Node, reach: Reach) => Summary,
+    /** The inputs that every summary follows, whichever it is asked for. */
+    private readonly always: Reach,
+  ) {}
 
   of(unit: ts.Node, reach: Reach): Summary {
-    const entry = this.entryFor(unit, reach);
+    const entry = this.entryFor(unit, reach | this.always);
     if (entry.isFinal) return entry.summary;
     const reader = this.running.at(-1);
     if (entry.runs === 0 && !entry.isRunning) {
@@ -46,7 +51,7 @@ export class Summaries {
   }
 
   private entryFor(unit: ts.Node, reach: Reach): Entry {
-    let entry = this.entries[reach].get(unit);
+    let entry = this.entries.get(unit)?.find((each) => each.reach === reach);
     if (!entry) {
       const order = this.unsettled.length;
       entry = {
@@ -59,7 +64,7 @@ export class Summaries {
         isFinal: false,
         readers: new Set(),
       };
-      this.entries[reach].set(unit, entry);
+      addTo(this.entries, unit, entry);
       this.unsettled.push(entry);
     }
     return entry;
@@ -77,7 +82,11 @@ export class Summaries {
       entry.isRunning = false;
       entry.runs++;
     }
-    if (entry.readers.size === 0 || fingerprint(before) === fingerprint(entry.summary)) return;
+    if (entry.readers.size === 0) return;
+    const taught = (entry.taught ??= new Set(lessonsOf(before)));
+    const { size } = taught;
+    for (const lesson of lessonsOf(entry.summary)) taught.add(lesson);
+    if (taught.size === size) return;
     for (const reader of entry.readers) if (reader.runs < MAX_RUNS) this.waiting.add(reader);
   }
 
@@ -87,6 +96,7 @@ export class Summaries {
     for (const entry of this.unsettled) {
       entry.isFinal = true;
       entry.readers.clear();
+      entry.taught = undefined;
     }
     this.unsettled = [];
   }

@@ -6,7 +6,6 @@ import type { Fields } from "../policy/fields";
 import type { Call } from "../program/syntax";
 import type { Context } from "../reading/context";
 import { type HeapObject, NOTHING, type Value } from "./heap";
-import { isMarker } from "./properties";
 import { type Cell, State } from "./state";
 
 /** A statement or call that changes an object in place. */
@@ -61,6 +60,14 @@ export interface DeferredCall {
   readonly state: State;
 }
 
+/** Something that a class keeps, and may write to in any of its methods. */
+export interface Kept {
+  /** An instance that holds nothing else. */
+  readonly keeper: HeapObject;
+  readonly owner: ts.Node;
+  readonly trail: Trail;
+}
+
 export interface Fact {
   readonly object: HeapObject;
   readonly constraint: Constraint;
@@ -75,6 +82,7 @@ export interface Summary {
   readonly exit: State;
   readonly callbacks: readonly CallbackUse[];
   readonly deferred: readonly DeferredCall[];
+  readonly kept: readonly Kept[];
   /** What a truthy or falsy result shows of the inputs. */
   readonly whenTrue: readonly Fact[];
   readonly whenFalse: readonly Fact[];
@@ -91,6 +99,7 @@ export const EMPTY_SUMMARY: Summary = {
   exit: new State(),
   callbacks: [],
   deferred: [],
+  kept: [],
   whenTrue: [],
   whenFalse: [],
   flushes: false,
@@ -98,38 +107,30 @@ export const EMPTY_SUMMARY: Summary = {
   units: [],
 };
 
-/** Equal for two summaries that no caller could tell apart, which is how recursion is seen to settle. */
-export function fingerprint({
-  effects,
-  stores,
-  returned,
-  exit,
-  callbacks,
-  deferred,
-  whenTrue,
-  whenFalse,
-  flushes,
-}: Summary): string {
-  const describe = (object: HeapObject, depth: number): string => {
-    if (isMarker(object)) return "";
-    const place = `${object.root.origin === "fresh" ? "" : object.root.node.pos}.${object.path().join(".")}`;
-    if (depth === 0 || object.origin !== "fresh") return place;
-    const slots = [...(object.slots ?? [])].map(([key, slot]) => `${key}:${all(exit.get(slot), depth - 1)}`);
-    return `{${slots.sort().join()}|${all(object.copies, 0)}}`;
+/** What a summary says that could change a caller's own. Recursion has settled when no run adds to these. */
+export function lessonsOf({ effects, stores, returned, exit, callbacks, deferred, kept, flushes }: Summary): string[] {
+  const lessons = effects.map(({ target, mutation }) => `${target.root.node.pos}+${target.depth}@${mutation.node.pos}`);
+  const visit = (value: Value, place: string, depth: number): void => {
+    for (const object of value) {
+      const { origin, node } = object.root;
+      if (origin === "input" || origin === "constant")
+        lessons.push(`${place}=${node.pos}+${Math.min(object.depth, 2)}`);
+      if (origin !== "fresh" || depth === 0) continue;
+      visit(object.copies, `${place}...`, 0);
+      for (const slot of object.slots?.values() ?? []) visit(exit.get(slot), `${place}.`, depth - 1);
+    }
   };
-  const all = (value: Value, depth: number): string =>
-    [...new Set(value.map((each) => describe(each, depth)))].sort().join();
-  const stored = (cell: Cell<unknown>): string => (cell.trait ? "" : all(exit.get(cell) as Value, 2));
-  return [
-    effects
-      .map(({ target, mutation }) => `${describe(target, 0)}@${mutation.node.pos}`)
-      .sort()
-      .join(),
-    stores
-      .map((cell) => `${cell.object ? describe(cell.object, 0) : ""}.${cell.key ?? ""}=${stored(cell)}`)
-      .sort()
-      .join(),
-    all(returned, 2),
-    [callbacks.length, deferred.length, whenTrue.length, whenFalse.length, flushes].join(),
-  ].join(";");
+  visit(returned, "", 1);
+  for (const cell of stores) {
+    if (cell.trait) lessons.push(`trait ${cell.object?.root.node.pos ?? ""}`);
+    else visit(exit.get(cell) as Value, `${cell.object?.root.node.pos ?? ""}`, 0);
+  }
+  const flags = {
+    flushes,
+    isNew: returned.some(({ origin }) => origin === "fresh"),
+    callbacks: callbacks.length,
+    deferred: deferred.length,
+    kept: kept.length,
+  };
+  return [...lessons, ...Object.entries(flags).flatMap(([name, value]) => (value ? `${name} ${value}` : []))];
 }

@@ -8,7 +8,7 @@ import type { State } from "./state";
 import { constantObject, readThis, readVariable } from "./variables";
 
 const MAX_DEPTH = 5;
-const MAX_OBJECTS = 200;
+const MAX_OBJECTS = 64;
 
 /** Turns a callee's objects into its caller's: an input into the argument, and what it made into new objects. */
 export class Translation {
@@ -71,15 +71,31 @@ export class Translation {
       object.node,
     );
     this.known.set(object, [copy]);
-    Object.assign(copy, { entities: object.entities, firstSeen: object.firstSeen });
-    if (this.depth >= MAX_DEPTH || this.known.size > MAX_OBJECTS) return copy;
+    [copy.entities, copy.firstSeen, copy.isInstance] = [object.entities, object.firstSeen, object.isInstance];
+    // An instance answers for the constants that it keeps, so a web of them need not be rebuilt at every call.
+    const isOpaque = object.isInstance === true && !run.flow.hasRecords;
+    if (isOpaque || this.depth >= MAX_DEPTH || this.known.size > MAX_OBJECTS) return copy;
     this.depth++;
-    for (const [key, slot] of object.slots ?? [])
-      if (!isVariableKey(key)) initialise(copy, key, this.of(state.get(slot)));
+    for (const [key, slot] of object.slots ?? []) {
+      const value = state.get(slot);
+      const isNeeded = run.flow.hasRecords || object.copies.length > 0 || value.some((each) => this.isShared(each, 0));
+      if (isNeeded && !isVariableKey(key)) initialise(copy, key, this.of(value));
+    }
     for (const source of this.of(object.copies)) this.shareWith(copy, source);
     this.depth--;
     this.copyTraits(object, copy);
     return copy;
+  }
+
+  /** Whether it is, or holds, something that the callee did not make. With no records, nothing else can matter. */
+  private isShared(object: HeapObject, depth: number): boolean {
+    const { origin, constant } = object.root;
+    if (origin !== "fresh") return origin !== "unknown" && !constant?.isLocal;
+    if (object.isShared !== undefined || depth > MAX_DEPTH) return object.isShared === true;
+    object.isShared = false;
+    if (object.isInstance) return false;
+    const inside = [...object.copies, ...[...(object.slots?.values() ?? [])].flatMap((slot) => this.state.get(slot))];
+    return (object.isShared = object.traits !== undefined || inside.some((each) => this.isShared(each, depth + 1)));
   }
 
   /** The callee spread an input. What the caller has put into that input is in the copy too. */

@@ -99,7 +99,10 @@ export function isModuleLevel(declaration: ts.Node): boolean {
   return ts.isSourceFile(statement.parent) || ts.isModuleBlock(statement.parent);
 }
 
+const indexed = new WeakSet<ts.SourceFile>();
+
 const identifiersIn = weakMemo((file: ts.SourceFile) => {
+  indexed.add(file);
   const byName = new Map<string, ts.MemberName[]>();
   walk(file, (node) => {
     if (node.kind === SyntaxKind.Identifier || node.kind === SyntaxKind.PrivateIdentifier) {
@@ -112,7 +115,7 @@ const identifiersIn = weakMemo((file: ts.SourceFile) => {
 
 /** Every place outside types where the file spells this name, as a variable or as a property. */
 export function mentionsOf(name: string, file: ts.SourceFile): readonly ts.MemberName[] {
-  return file.text.includes(name) ? (identifiersIn(file).get(name) ?? []) : [];
+  return indexed.has(file) || file.text.includes(name) ? (identifiersIn(file).get(name) ?? []) : [];
 }
 
 function firstFrom(nodes: readonly ts.Node[], position: number): number {

@@ -8,6 +8,7 @@ import { SAVED } from "../flow/traits";
 import { Translation } from "../flow/translation";
 import { mentionsOf, referencesTo } from "../program/scope";
 import { type Call, calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../program/syntax";
+import { ALL_INPUTS } from "../flow/reach";
 
 export interface CallerCheck {
   /** The record, as a parameter of the helper or a part of one. */
@@ -48,7 +49,7 @@ export function allCallersAllow(flow: Flow, check: CallerCheck, seen = new Set<t
   if (uses.every((use) => contains(fn, use))) return false;
   return [...new Set(uses.map(unitOf))].every((unit) => {
     const verdicts: (boolean | HeapObject)[] = [];
-    summarise(flow, unit, "inputs", {
+    summarise(flow, unit, ALL_INPUTS, {
       fn,
       onCall(run, inputs) {
         const records = new Translation(run, fn, new State(), inputs).of([check.record]);

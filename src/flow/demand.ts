@@ -1,0 +1,237 @@
+import ts from "typescript";
+import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
+import { cached } from "../program/memo";
+import type { Project } from "../program/project";
+import { declarationOf, isModuleLevel, mentionsOf, referencesTo } from "../program/scope";
+import { FOUND, searcher, type Step } from "../program/search";
+import {
+  argumentsOf,
+  branchesOf,
+  type Call,
+  calledName,
+  calleeOf,
+  enclosingFunction,
+  findAll,
+  isAccess,
+  isAssignment,
+  isCall,
+  isFunction,
+  isThis,
+  isWrapper,
+  keyOf,
+  nameOf,
+  parametersOf,
+  unwrap,
+  wrapped,
+} from "../program/syntax";
+import { type Builtin, FUNCTIONS, METHODS } from "./builtin-table";
+import { candidatesIn, returnsPrimitive } from "./candidates";
+
+/** An expression, a variable, or a function's `this`, with the object in question somewhere in it. */
+interface Place {
+  readonly node: ts.Node;
+  /** How many levels inside the object is. In a shallow copy of it, its parts are one level inside. */
+  readonly depth: number;
+  /** Whether being returned or stored counts too, as it does for a function whose caller uses its outputs. */
+  readonly mayLeave: boolean;
+}
+
+const MAX_DEPTH = 3;
+
+/**
+ * A filter that spares the checker. It walks forward from a value by names alone, and so may say yes too often.
+ * Where it says no, the value is only read, and need not be computed.
+ */
+export class Demand {
+  private readonly places = new Map<ts.Node, Place[]>();
+  private readonly search = searcher<Place>((place) => this.next(place));
+
+  constructor(private readonly project: Project) {}
+
+  /** For an expression, a variable or a parameter. */
+  mayChange(node: ts.Node, mayLeave: boolean, depth = 0): boolean {
+    return this.at(node, depth, mayLeave).some(this.search);
+  }
+
+  /** Whether a function that the call may run could change what it is handed as its receiver or at this position. */
+  mayBeChangedBy(call: Call, at: number | "this", depth: number): boolean {
+    return this.inCallees(call, at, depth).some(this.search);
+  }
+
+  mayChangeField(owner: ts.Node, field: string): boolean {
+    return this.inField(owner, field, 0).some(this.search);
+  }
+
+  private at(node: ts.Node, depth: number, mayLeave: boolean): Place[] {
+    if (depth > MAX_DEPTH) return [];
+    const level = Math.max(depth, 0);
+    const places = cached(this.places, node, () => []);
+    return [(places[level * 2 + Number(mayLeave)] ??= { node, depth: level, mayLeave })];
+  }
+
+  private next(place: Place): Step<Place> {
+    const { node, depth, mayLeave } = place;
+    if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node))
+      return this.fromVariable(node, place);
+    if (isFunction(node))
+      return findAll(node.body, (each): each is ts.Node => isThis(each)).flatMap((each) => this.at(each, depth, false));
+    const { parent } = node;
+    const on = (to: ts.Node, change = 0): Place[] => this.at(to, depth + change, mayLeave);
+    if (isWrapper(parent) || ts.isAwaitExpression(parent)) return on(parent);
+    if (isAccess(parent)) return parent.expression === node ? this.fromMember(parent, place) : [];
+    if (isCall(parent))
+      return calleeOf(parent) === unwrap(node as ts.Expression) ? [] : this.fromArgument(parent, place);
+    if (isAssignment(parent)) return parent.right === node ? this.storedIn(parent.left, place, on(parent)) : [];
+    if (ts.isSpreadAssignment(parent) || ts.isSpreadElement(parent))
+      return isCall(parent.parent) ? on(parent, -1) : on(parent.parent, depth === 0 ? 1 : 0);
+    if (ts.isArrayLiteralExpression(parent)) return on(parent, 1);
+    if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent)) return on(parent.parent, 1);
+    if (ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isBindingElement(parent)) return on(parent);
+    if (ts.isForOfStatement(parent))
+      return ts.isVariableDeclarationList(parent.initializer)
+        ? parent.initializer.declarations.flatMap((each) => on(each, -2))
+        : FOUND;
+    if (ts.isReturnStatement(parent) || ts.isYieldExpression(parent) || ts.isArrowFunction(parent))
+      return this.returned(place);
+    if (ts.isPropertyDeclaration(parent) || ts.isExportAssignment(parent)) return mayLeave ? FOUND : [];
+    return branchesOf(parent as ts.Expression)?.includes(node as ts.Expression) ? on(parent) : [];
+  }
+
+  private returned({ node, depth, mayLeave }: Place): Step<Place> {
+    const fn = enclosingFunction(node);
+    const holder = fn && wrapped(fn).parent;
+    if (holder && isCall(holder)) return this.at(holder, depth, mayLeave);
+    if (mayLeave) return FOUND;
+    // A method may hand a field to another method of its class.
+    const owner = fn && ownerOf(fn);
+    const uses = owner ? this.accessesTo(owner, nameOf(fn ?? node) ?? "") : [];
+    return uses.flatMap((use) => this.at(isCall(use.parent) ? use.parent : use, depth, false));
+  }
+
+  private fromVariable(
+    variable: ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement,
+    { depth, mayLeave }: Place,
+  ): Step<Place> {
+    const { name } = variable;
+    if (!ts.isIdentifier(name)) {
+      const inside = (element: ts.BindingElement): number => (element.dotDotDotToken ? Math.max(depth, 1) : depth - 1);
+      return [...name.elements]
+        .filter(ts.isBindingElement)
+        .flatMap((element) => this.at(element, inside(element), mayLeave));
+    }
+    const isField = isParameterProperty(variable);
+    if (mayLeave && (isField || isModuleLevel(variable))) return FOUND;
+    const uses = referencesTo(variable).flatMap((reference) => this.at(reference, depth, mayLeave));
+    return isField ? [...uses, ...this.inField(variable.parent.parent, name.text, depth)] : uses;
+  }
+
+  private inField(owner: ts.Node, field: string, depth: number): Place[] {
+    return this.accessesTo(owner, field).flatMap((each) => this.at(each, depth, false));
+  }
+
+  private accessesTo(owner: ts.Node, member: string): ts.Node[] {
+    const files = new Set(this.project.resolver.lineage(owner).map((each) => each.getSourceFile()));
+    const mentions = [...files].flatMap((file) => mentionsOf(member, file)).map(({ parent }) => parent);
+    return mentions.filter((each) => (isAccess(each) && isThis(each.expression)) || ts.isBindingElement(each));
+  }
+
+  private fromMember(access: ts.AccessExpression, place: Place): Step<Place> {
+    const { depth, mayLeave } = place;
+    const outer = wrapped(access);
+    const { parent } = outer;
+    const isStep =
+      (ts.isPostfixUnaryExpression(parent) || ts.isPrefixUnaryExpression(parent)) &&
+      parent.operator >= ts.SyntaxKind.PlusPlusToken &&
+      parent.operator <= ts.SyntaxKind.MinusMinusToken;
+    const isWritten =
+      isStep ||
+      ts.isDeleteExpression(parent) ||
+      (isAssignment(parent) && parent.left === outer) ||
+      (ts.isArrayLiteralExpression(parent) && isAssignment(parent.parent) && parent.parent.left === parent);
+    if (isWritten && depth === 0) return FOUND;
+    if (!isCall(parent) || calleeOf(parent) !== access) return this.at(access, depth - 1, mayLeave);
+    const builtin = this.inBuiltin(parent, METHODS.get(keyOf(access) ?? ""), place);
+    return builtin === FOUND
+      ? FOUND
+      : [...builtin, ...this.inCallees(parent, "this", depth), ...this.resultOf(parent, place)];
+  }
+
+  private fromArgument(call: Call, place: Place): Step<Place> {
+    const { node, depth, mayLeave } = place;
+    const callee = calleeOf(call);
+    const at = argumentsOf(call).indexOf(node as ts.Expression);
+    const { declaration, external } = this.project.resolver.definition(callee);
+    const name = calledName(call) ?? "";
+    // What a callback parameter or a borrowed method does cannot be seen from here.
+    if (/^(?:call|apply)$/.test(name) || (declaration && ts.isParameter(declaration))) return FOUND;
+    if (/freeze/i.test(name)) return this.at(call, depth, mayLeave);
+    const asFunction = FUNCTIONS.get(external ?? "");
+    if (asFunction && at === 0 && !ts.isSpreadElement(node)) return this.inBuiltin(call, asFunction, place);
+    const builtin = asFunction ?? (isAccess(callee) && external === undefined ? METHODS.get(name) : undefined);
+    const own = [...this.inCallees(call, at, depth), ...this.resultOf(call, place)];
+    if (!builtin) return own;
+    if (builtin.calls) return FOUND;
+    const subject = asFunction ? argumentsOf(call)[0] : (callee as ts.AccessExpression).expression;
+    const inside = { ...place, depth: builtin.keeps === undefined ? Math.max(depth, 1) : depth + 1 };
+    const isKept = builtin.keeps !== undefined || builtin.merges === "shallow";
+    const result = [...own, ...this.at(call, inside.depth, mayLeave)];
+    return isKept && subject ? this.storedIn(subject, inside, result) : builtin.returns === "joined" ? result : own;
+  }
+
+  /** One of the project's functions may hand back what it was given, or a part of it. */
+  private resultOf(call: Call, { mayLeave }: Place): Place[] {
+    const mayReturn = candidatesIn(this.project)(call).some((fn) => !isFunction(fn) || !returnsPrimitive(fn));
+    return mayReturn ? this.at(call, 0, mayLeave) : [];
+  }
+
+  private inCallees(call: Call, at: number | "this", depth: number): Place[] {
+    return candidatesIn(this.project)(call).flatMap((callee) => {
+      const fn = ts.isClassLike(callee)
+        ? this.project.resolver.lineage(callee).map(constructorOf).find(Boolean)
+        : callee;
+      if (!fn || !isFunction(fn)) return [];
+      if (at === "this") return this.at(fn, depth, false);
+      const parameters = parametersOf(fn);
+      const isSpread = argumentsOf(call)
+        .slice(0, at + 1)
+        .some(ts.isSpreadElement);
+      const taking = parameters.filter(
+        (each, index) => index === at || isSpread || (index < at && each.dotDotDotToken),
+      );
+      const unnamed = mentionsOf("arguments", fn.getSourceFile()).filter(({ pos }) => fn.pos <= pos && pos < fn.end);
+      return [...taking, ...unnamed].flatMap((each) =>
+        this.at(each, ts.isParameter(each) && !each.dotDotDotToken ? depth : depth + 1, false),
+      );
+    });
+  }
+
+  private inBuiltin(call: Call, builtin: Builtin | undefined, { depth, mayLeave }: Place): Step<Place> {
+    if (!builtin) return [];
+    const reachesInside = builtin.merges === "deep" || builtin.key !== undefined;
+    if (builtin.mutates && (depth === 0 || reachesInside)) return FOUND;
+    const callbacks = builtin.calls
+      ? argumentsOf(call).map((each) => this.project.resolver.definition(each).declaration)
+      : [];
+    if (callbacks.some((each) => each && ts.isParameter(each))) return FOUND;
+    const parameters = callbacks.flatMap((fn) => (fn && isFunction(fn) ? fn.parameters : []));
+    const given = parameters.flatMap((each) => this.at(each, builtin.calls === "then" ? depth : depth - 2, mayLeave));
+    if (builtin.returns === "primitive" || builtin.returns === "deepCopy") return given;
+    const resultDepth =
+      builtin.returns === "subject" ? depth : builtin.returns === "element" || builtin.returns === "result" ? 0 : 1;
+    return [...given, ...this.at(call, resultDepth, mayLeave)];
+  }
+
+  /** What is stored in a variable or a field, or below one, shares its fate. */
+  private storedIn(target: ts.Expression, { depth, mayLeave }: Place, also: readonly Place[]): Step<Place> {
+    let [root, inside] = [unwrap(target), depth];
+    for (; isAccess(root) && !isThis(unwrap(root.expression)); root = unwrap(root.expression)) inside++;
+    if (ts.isArrayLiteralExpression(root) || ts.isObjectLiteralExpression(root))
+      return root.parent === target.parent && isAssignment(root.parent) ? FOUND : also;
+    const variable = ts.isIdentifier(root) ? declarationOf(root) : undefined;
+    if (variable && !(ts.isParameter(variable) && inside > depth))
+      return [...also, ...this.at(variable, inside, mayLeave)];
+    const owner = isAccess(root) ? this.project.resolver.classOfThis(unwrap(root.expression)) : undefined;
+    // Stored in an argument or merged onto `this`, it may be changed by whoever owns that.
+    return mayLeave || !owner ? FOUND : [...also, ...this.inField(owner, nameOf(root) ?? "", inside)];
+  }
+}

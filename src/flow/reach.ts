@@ -1,0 +1,101 @@
+// Which values are worth following into a call. This is what keeps the analysis cheap.
+import type ts from "typescript";
+import { argumentAt, type Inputs } from "./calls";
+import type { HeapObject, Input, Value } from "./heap";
+import { isMarker, reaches } from "./properties";
+import type { Run } from "./run";
+import { LOCKED } from "./traits";
+import type { Call } from "../program/syntax";
+
+/** The inputs that a summary follows, one bit each. It follows the constants that it can see for itself anyway. */
+export type Reach = number;
+
+export const NO_INPUTS: Reach = 0;
+export const ALL_INPUTS: Reach = -1;
+export const RECEIVER: Reach = 1;
+/** The caller uses what it returns or stores. */
+export const OUTPUTS: Reach = 2;
+
+const LAST_POSITION = 15;
+const INPUT_BITS = (4 << (LAST_POSITION + 1)) - 1;
+
+/** The bits above the inputs count the calls on the way here whose method only a type could tell. */
+const HOP = INPUT_BITS + 1;
+const MAX_HOPS = 2;
+
+/** Goes on through plain functions and `this`, but into no other object. */
+export const LAST_HOP: Reach = MAX_HOPS * HOP;
+
+/** What a callee inherits of the distance travelled. Nothing if a further hop would be too far. */
+export function distanceOf(run: Run, isHop: boolean): Reach | undefined {
+  if (run.flow.hasRecords || run.reach === ALL_INPUTS) return NO_INPUTS;
+  const distance = (run.reach & ~INPUT_BITS) + (isHop ? HOP : 0);
+  return distance > LAST_HOP ? undefined : distance;
+}
+
+function bitOf(at: Input["at"]): Reach {
+  return at === "this" ? RECEIVER : 4 << Math.min(at, LAST_POSITION);
+}
+
+export function followsInput({ reach, unit }: Run, { root: { input } }: HeapObject): boolean {
+  if (input?.fn !== unit) return false;
+  return (reach & (input.isRest ? -bitOf(input.at) : bitOf(input.at))) !== 0;
+}
+
+export function isFollowedObject(run: Run, object: HeapObject): boolean {
+  const { root } = object;
+  if (root.constant) return run.flow.constants.protectsObjectAt(root.constant, object.path());
+  return followsInput(run, object) || (root.traits !== undefined && run.state.trait(root, LOCKED) !== undefined);
+}
+
+const MAX_NESTING = 3;
+
+/** An instance answers for what it keeps: that is reported where it is handed over, or in its own class. */
+function holdsFollowed(run: Run, object: HeapObject, depth: number): boolean {
+  if (isFollowedObject(run, object)) return true;
+  const isInstance = object.origin === "fresh" ? object.isInstance : object.input?.at === "this";
+  return depth < MAX_NESTING && !isInstance && hasFollowedInside(run, object, depth);
+}
+
+function hasFollowedInside(run: Run, { slots, copies, held }: HeapObject, depth: number): boolean {
+  const test = (inner: HeapObject): boolean => !isMarker(inner) && holdsFollowed(run, inner, depth + 1);
+  if (slots) for (const slot of slots.values()) if (run.state.get(slot).some(test)) return true;
+  return copies.some(test) || (held !== undefined && [...held.values()].flat().some(test));
+}
+
+/** Where there are records, any object may be one, since only its type tells. */
+export function isFollowed(run: Run, value: Value): boolean {
+  return run.flow.hasRecords || run.lockedClasses.size > 0 || value.some((object) => holdsFollowed(run, object, 0));
+}
+
+/** A method sees for itself what its own class leaves in `this`, but a parent's method does not. */
+function isFollowedReceiver(run: Run, receiver: Value): boolean {
+  const isFollowedInstance = (object: HeapObject): boolean =>
+    object.input?.at === "this"
+      ? object.instanceOf !== undefined && run.flow.relevance.givesParentConstant(object.instanceOf)
+      : object.isInstance === true &&
+        reaches(run, [object], (inner) => !inner.root.constant?.isLocal && isFollowedObject(run, inner));
+  return isFollowed(run, receiver) || receiver.some(isFollowedInstance);
+}
+
+export function reachOf(run: Run, inputs: Inputs): Reach {
+  if (run.flow.hasRecords) return ALL_INPUTS;
+  let reach = isFollowedReceiver(run, inputs.receiver) ? RECEIVER : NO_INPUTS;
+  for (let at = 0; at < inputs.args.length; at++) if (isFollowed(run, argumentAt(inputs, at))) reach |= bitOf(at);
+  return inputs.spread && isFollowed(run, inputs.spread) ? reach | (-bitOf(inputs.args.length) & INPUT_BITS) : reach;
+}
+
+/** Whether the value of this expression can matter in this run. */
+export function isWanted(run: Run, node: ts.Node): boolean {
+  return run.flow.hasRecords || run.flow.demand.mayChange(node, (run.reach & OUTPUTS) !== 0);
+}
+
+/** Whether the callee could change any of the inputs that are followed. */
+export function mayChangeInputs(run: Run, call: Call, inputs: Inputs, reach: Reach): boolean {
+  const { demand, hasRecords } = run.flow;
+  if (hasRecords || reach === NO_INPUTS || inputs.spread) return reach !== NO_INPUTS;
+  const mayChange = (value: Value, at: Input["at"]): boolean =>
+    (reach & bitOf(at)) !== 0 &&
+    demand.mayBeChangedBy(call, at, value.some((object) => isFollowedObject(run, object)) ? 0 : 1);
+  return mayChange(inputs.receiver, "this") || inputs.args.some(mayChange);
+}
