@@ -1,4 +1,5 @@
 import js from "@eslint/js";
+import writeOnce from "eslint-plugin-write-once";
 import tseslint from "typescript-eslint";
 
 export default [
@@ -6,6 +7,8 @@ export default [
   js.configs.recommended,
   ...tseslint.configs.recommended,
   ...tseslint.configs.strictTypeChecked.map((config) => ({ ...config, files: ["src/**/*.ts", "rules/**/*.ts"] })),
+  { files: ["**/*.mjs"], languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } } },
+  { ...writeOnce.configs.recommended, files: ["src/**/*.ts", "rules/**/*.ts"] },
   {
     files: ["src/**/*.ts", "rules/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },

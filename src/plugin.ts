@@ -63,17 +63,17 @@ const STRICT: Entries = {
   "require-frozen-constant": "error",
 };
 
-const base = {
-  meta: { name: manifest.name, version: manifest.version, namespace: "write-once" },
-  rules: rules as unknown as Plugin["rules"],
-};
-
-function config(name: string, entries: Entries): Config {
-  const prefixed = Object.entries(entries).map(([rule, entry]) => [`write-once/${rule}`, entry] as const);
-  return { name: `write-once/${name}`, plugins: { "write-once": base }, rules: Object.fromEntries(prefixed) };
+function createPlugin(): Plugin {
+  const meta = { name: manifest.name, version: manifest.version, namespace: "write-once" };
+  const base = { meta, rules: rules as unknown as Plugin["rules"] };
+  const config = (name: string, entries: Entries): Config => {
+    const prefixed = Object.entries(entries).map(([rule, entry]) => [`write-once/${rule}`, entry] as const);
+    return { name: `write-once/${name}`, plugins: { "write-once": base }, rules: Object.fromEntries(prefixed) };
+  };
+  // The presets hold this very object, or ESLint would refuse a config that names both.
+  return Object.assign(base, {
+    configs: { recommended: config("recommended", RECOMMENDED), strict: config("strict", STRICT) },
+  });
 }
 
-/** The same object as in the presets, or ESLint would refuse a config that has both. */
-export const plugin: Plugin = Object.assign(base, {
-  configs: { recommended: config("recommended", RECOMMENDED), strict: config("strict", STRICT) },
-});
+export const plugin = createPlugin();

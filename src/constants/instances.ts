@@ -86,3 +86,43 @@ export function isImpossible(
     node !== undefined && (ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node));
   return receivers?.flatMap((each) => each.origins()).every(({ node }) => isLiteral(node)) ?? false;
 }
+
+/**
+ * Whether what the constant holds there could be the object that the statement changes. A walk over a container's
+ * keys and values loses track of which is which, and the two types then have little in common.
+ */
+export function fitsTarget(
+  { types }: Project,
+  held: readonly ts.Type[],
+  { mutation: { target } }: ConstantFinding,
+): boolean {
+  // In JavaScript a variable keeps the type of its first value, whatever it holds later.
+  const isChecked = target !== undefined && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
+  const expected = isChecked ? types.alternatives(types.at(target)) : [];
+  const kindOf = (type: ts.Type): string | undefined => {
+    const name = type.getSymbol()?.name.replace(/^Readonly/, "") ?? "";
+    return type.getProperty("concat") && type.getNumberIndexType()
+      ? "Array"
+      : /^(?:Map|Set)$/.test(name)
+        ? name
+        : undefined;
+  };
+  const fits = (actual: ts.Type, wanted: ts.Type): boolean => {
+    if (!(actual.flags & wanted.flags & ts.TypeFlags.Object)) return true;
+    if (kindOf(wanted))
+      return kindOf(actual) === kindOf(wanted) || wanted.getProperties().every(({ name }) => actual.getProperty(name));
+    const required = wanted.getProperties().filter(({ flags }) => !(flags & ts.SymbolFlags.Optional));
+    const missing = required.filter(({ name }) => !actual.getProperty(name));
+    // A plain literal is often cast to a type that it does not fill, but nothing is cast to a class or from a list.
+    const mayBeCast = !isInstance(wanted) && !isInstance(actual) && !kindOf(actual);
+    const isUnrelated =
+      missing.length === required.length && actual.getProperties().length > 0 && !actual.getStringIndexType();
+    return missing.length === 0 || (mayBeCast && !isUnrelated);
+  };
+  const actuals = held.flatMap((each) => types.alternatives(each));
+  return (
+    expected.length === 0 ||
+    actuals.length === 0 ||
+    actuals.some((actual) => expected.some((wanted) => fits(actual, wanted)))
+  );
+}

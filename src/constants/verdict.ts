@@ -28,7 +28,7 @@ import {
   startsEmpty,
   typesAt,
 } from "./contents";
-import { isHousekeeping, isImpossible } from "./instances";
+import { fitsTarget, isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
 
@@ -49,7 +49,7 @@ export function judgeConstant(
   const targets = typesAt(project, type, path);
   if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
     return "fine";
-  if (isImpossible(project, type, finding, keys)) return "fine";
+  if (!fitsTarget(project, targets, finding) || isImpossible(project, type, finding, keys)) return "fine";
   if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
   if (constant.isLocal && constant.declaredBy !== "marker") {
     if (isLeftOpenByType(finding, targets)) return "fine";

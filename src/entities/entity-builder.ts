@@ -47,9 +47,7 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
   const fields = [...plainFields, ...extraFields].map((field): Field => {
     const key = [...configured.keys()].find((each) => each !== "" && (known.field(each)?.name ?? each) === field.name);
     const own = members.get(field.name) ?? [];
-    const tagged = (field.policy ? own : [...own, field.declaration])
-      .map((each) => each && ownTag(each))
-      .find(Boolean);
+    const tagged = (field.policy ? own : [...own, field.declaration]).map((each) => each && ownTag(each)).find(Boolean);
     const declared =
       (key === undefined ? undefined : configured.get(key)) ?? tagged ?? (field.policy ? undefined : field.marker);
     return { ...field, policy: policyFor(`${name}.${field.name}`, declared) ?? field.policy };

@@ -70,7 +70,10 @@ export class Entity implements EntityParts {
   private readonly index = once(() => {
     const stored = this.fields.filter((field) => field.stored).reverse();
     // Later entries win, so a column's name comes before a property's, and the first field before the others.
-    const spellings = [...stored.map((field) => [field.name, field] as const), ...stored.map((field) => [field.column, field] as const)];
+    const spellings = [
+      ...stored.map((field) => [field.name, field] as const),
+      ...stored.map((field) => [field.column, field] as const),
+    ];
     return {
       byName: new Map(this.fields.map((field) => [field.name, field])),
       bySqlName: new Map(spellings.map(([spelling, field]) => [sqlName(spelling), field])),

@@ -40,6 +40,7 @@ export function applySummary(
 ): Value {
   if (run.watcher?.fn === fn) run.watcher.onCall(run, inputs);
   const summary = run.flow.summaries.of(fn, reach);
+  run.steps += summary.effects.length + summary.stores.length;
   const at = (state: State): Translation => new Translation(run, fn, state, inputs);
   const translation = at(summary.exit);
   const step = { call: site.call, isDirect: site.isDirect, fn };
@@ -148,7 +149,7 @@ function traitUpdate(
 /** `check(!invoice.sent)`, where `check` throws unless its argument holds. */
 function assumeArgument(run: Run, { input }: HeapObject, shown: Constraint, { call, isDirect }: Site): void {
   const isArgument = isDirect && typeof input?.at === "number" && ts.isCallExpression(call);
-  const argument = isArgument ? call.arguments[input.at as number] : undefined;
+  const argument = isArgument ? call.arguments[input.at] : undefined;
   if (argument && excludes(shown, FALSY)) assume(run, argument, true);
   else if (argument && excludes(shown, TRUTHY)) assume(run, argument, false);
 }

@@ -21,10 +21,11 @@ import { inline } from "./functions";
 import { assumeAsserted } from "./guards";
 import { ANY_KEY, type HeapObject, NOTHING, union, unionOf, type Value } from "./heap";
 import { initialise, read, slotValue } from "./properties";
-import { distanceOf, isFollowed, isWanted, mayChangeInputs, NO_INPUTS, OUTPUTS, type Reach, reachOf } from "./reach";
+import { isFollowed, NO_INPUTS, type Reach, reachOf } from "./reach";
 import type { Run } from "./run";
 import type { Fact } from "./summary";
 import { readThis, viewOf } from "./variables";
+import { getterReach, reachFor } from "./following";
 
 /** What a call hands over. */
 export interface Inputs {
@@ -90,17 +91,9 @@ function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {
   if (isFunction(callee)) return inline(run, callee, inputs).returned;
   const forwarded = isAccess(callee) ? throughCallOrApply(run, callee, inputs) : undefined;
   if (forwarded) return forwarded;
-  const reach = reachOf(run, inputs);
-  const { relevance } = run.flow;
-  const mayMatter = mayChangeInputs(run, call, inputs, reach) || relevance.mayStoreConstant(call);
-  const distance =
-    mayMatter || ((reach !== NO_INPUTS || relevance.mayReturnConstant(call)) && isWanted(run, call))
-      ? distanceOf(run, isHop(run, callee))
-      : undefined;
-  if (distance !== undefined) {
-    const targets = run.flow.project.resolver.implementations(call);
-    if (targets.length > 0) return callOwnCode(run, call, targets, inputs, reach | distance | outputsOf(run, call));
-  }
+  const reach = reachFor(run, call, inputs);
+  const targets = reach === undefined ? [] : run.flow.project.resolver.implementations(call);
+  if (reach !== undefined && targets.length > 0) return callOwnCode(run, call, targets, inputs, reach);
   const builtin = applyBuiltin(run, call, inputs);
   if (builtin) return builtin;
   if (ts.isNewExpression(call)) return [run.create("fresh", call)];
@@ -111,16 +104,6 @@ function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {
       ? held
       : unionOf(inputs.receiver, (object) => slotValue(run, object, key).filter(({ origin }) => origin === "function"));
   return functions.length > 0 ? invoke(run, functions, inputs.args, call).value : run.unknown(call);
-}
-
-/** A method of another object, which only that object's type can tell. */
-function isHop(run: Run, callee: ts.Expression): boolean {
-  return isAccess(callee) && !isThis(callee.expression) && !run.flow.project.resolver.definition(callee).declaration;
-}
-
-function outputsOf(run: Run, call: Call): Reach {
-  const isWantedHere = isThis(calleeOf(call)) || isWanted(run, call) || run.flow.relevance.mayStoreConstant(call);
-  return isWantedHere ? OUTPUTS : NO_INPUTS;
 }
 
 function callOwnCode(run: Run, call: Call, targets: readonly ts.Node[], inputs: Inputs, reach: Reach): Value {
@@ -152,22 +135,13 @@ function throughCallOrApply(run: Run, callee: Access, { args, receiver, spread }
 
 /** A getter is a call, where it can hand out a constant or stand for a guard. */
 export function readGetter(run: Run, access: Access, receiver: Value): Value | undefined {
-  const { project, relevance } = run.flow;
-  const { getters } = project.members();
-  if (getters.size === 0 || !getters.has(keyOf(access) ?? "")) return undefined;
+  const { resolver, members } = run.flow.project;
+  const candidates = members().getters.get(keyOf(access) ?? "");
   const inputs = { args: [], receiver };
-  const reach = reachOf(run, inputs);
-  const isCertain = run.flow.hasRecords || isThis(access.expression) || receiver.some(({ isInstance }) => isInstance);
-  const isRelevant =
-    ((isCertain && reach !== NO_INPUTS) || relevance.getterMayGiveConstant(keyOf(access) ?? "")) &&
-    isWanted(run, access);
-  const distance = isRelevant ? distanceOf(run, isHop(run, access)) : undefined;
-  const getter = distance !== undefined ? project.resolver.instanceMember(access, getters) : undefined;
+  const reach = candidates && getterReach(run, access, candidates, inputs);
+  const getter = reach === undefined ? undefined : resolver.instanceMember(access, members().getters);
   if (!getter || !ts.isGetAccessor(getter) || !isFunction(getter)) return undefined;
-  return union(
-    applySummary(run, getter, inputs, { call: access, isDirect: false }, reach | (distance ?? NO_INPUTS) | OUTPUTS),
-    viewOf(run, getter),
-  );
+  return union(applySummary(run, getter, inputs, { call: access, isDirect: false }, reach), viewOf(run, getter));
 }
 
 export interface Invocation {

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
-import { cached } from "../program/memo";
+import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { declarationOf, isModuleLevel, mentionsOf, referencesTo } from "../program/scope";
 import { FOUND, searcher, type Step } from "../program/search";
@@ -37,6 +37,10 @@ interface Place {
 }
 
 const MAX_DEPTH = 3;
+
+const argumentsObjectsIn = weakMemo((fn: ts.Node) =>
+  mentionsOf("arguments", fn.getSourceFile()).filter(({ pos }) => fn.pos <= pos && pos < fn.end),
+);
 
 /**
  * A filter that spares the checker. It walks forward from a value by names alone, and so may say yes too often.
@@ -104,7 +108,7 @@ export class Demand {
     if (mayLeave) return FOUND;
     // A method may hand a field to another method of its class.
     const owner = fn && ownerOf(fn);
-    const uses = owner ? this.accessesTo(owner, nameOf(fn ?? node) ?? "") : [];
+    const uses = fn && owner ? this.accessesTo(owner, nameOf(fn) ?? "") : [];
     return uses.flatMap((use) => this.at(isCall(use.parent) ? use.parent : use, depth, false));
   }
 
@@ -160,17 +164,16 @@ export class Demand {
     const { node, depth, mayLeave } = place;
     const callee = calleeOf(call);
     const at = argumentsOf(call).indexOf(node as ts.Expression);
-    const { declaration, external } = this.project.resolver.definition(callee);
+    const { external } = this.project.resolver.definition(callee);
     const name = calledName(call) ?? "";
-    // What a callback parameter or a borrowed method does cannot be seen from here.
-    if (/^(?:call|apply)$/.test(name) || (declaration && ts.isParameter(declaration))) return FOUND;
+    if (isAccess(callee) && /^(?:call|apply)$/.test(name)) return FOUND;
     if (/freeze/i.test(name)) return this.at(call, depth, mayLeave);
     const asFunction = FUNCTIONS.get(external ?? "");
     if (asFunction && at === 0 && !ts.isSpreadElement(node)) return this.inBuiltin(call, asFunction, place);
     const builtin = asFunction ?? (isAccess(callee) && external === undefined ? METHODS.get(name) : undefined);
     const own = [...this.inCallees(call, at, depth), ...this.resultOf(call, place)];
     if (!builtin) return own;
-    if (builtin.calls) return FOUND;
+    if (builtin.calls) return [...this.inCallbacks(call, depth, mayLeave), ...this.at(call, depth, mayLeave)];
     const subject = asFunction ? argumentsOf(call)[0] : (callee as ts.AccessExpression).expression;
     const inside = { ...place, depth: builtin.keeps === undefined ? Math.max(depth, 1) : depth + 1 };
     const isKept = builtin.keeps !== undefined || builtin.merges === "shallow";
@@ -185,36 +188,39 @@ export class Demand {
   }
 
   private inCallees(call: Call, at: number | "this", depth: number): Place[] {
-    return candidatesIn(this.project)(call).flatMap((callee) => {
-      const fn = ts.isClassLike(callee)
-        ? this.project.resolver.lineage(callee).map(constructorOf).find(Boolean)
-        : callee;
-      if (!fn || !isFunction(fn)) return [];
-      if (at === "this") return this.at(fn, depth, false);
-      const parameters = parametersOf(fn);
-      const isSpread = argumentsOf(call)
-        .slice(0, at + 1)
-        .some(ts.isSpreadElement);
-      const taking = parameters.filter(
-        (each, index) => index === at || isSpread || (index < at && each.dotDotDotToken),
-      );
-      const unnamed = mentionsOf("arguments", fn.getSourceFile()).filter(({ pos }) => fn.pos <= pos && pos < fn.end);
-      return [...taking, ...unnamed].flatMap((each) =>
-        this.at(each, ts.isParameter(each) && !each.dotDotDotToken ? depth : depth + 1, false),
-      );
-    });
+    const callees = candidatesIn(this.project)(call);
+    const handedOn = callees.length > 0 ? this.inCallbacks(call, 0, false) : [];
+    return [...handedOn, ...callees.flatMap((callee) => this.inCallee(call, callee, at, depth))];
+  }
+
+  /** The callee may hand what it is given to a callback that it is given too. */
+  private inCallbacks(call: Call, depth: number, mayLeave: boolean): Place[] {
+    const callbacks = argumentsOf(call).map((each) => this.project.resolver.definition(each).declaration);
+    return callbacks
+      .flatMap((fn) => (fn && isFunction(fn) ? fn.parameters : []))
+      .flatMap((each) => this.at(each, depth, mayLeave));
+  }
+
+  private inCallee(call: Call, callee: ts.Node, at: number | "this", depth: number): Place[] {
+    const fn = ts.isClassLike(callee) ? this.project.resolver.lineage(callee).map(constructorOf).find(Boolean) : callee;
+    if (!fn || !isFunction(fn)) return [];
+    if (at === "this") return this.at(fn, depth, false);
+    const parameters = parametersOf(fn);
+    const isSpread = argumentsOf(call)
+      .slice(0, at + 1)
+      .some(ts.isSpreadElement);
+    const taking = parameters.filter((each, index) => index === at || isSpread || (index < at && each.dotDotDotToken));
+    const unnamed = argumentsObjectsIn(fn);
+    return [...taking, ...unnamed].flatMap((each) =>
+      this.at(each, ts.isParameter(each) && !each.dotDotDotToken ? depth : depth + 1, false),
+    );
   }
 
   private inBuiltin(call: Call, builtin: Builtin | undefined, { depth, mayLeave }: Place): Step<Place> {
     if (!builtin) return [];
     const reachesInside = builtin.merges === "deep" || builtin.key !== undefined;
     if (builtin.mutates && (depth === 0 || reachesInside)) return FOUND;
-    const callbacks = builtin.calls
-      ? argumentsOf(call).map((each) => this.project.resolver.definition(each).declaration)
-      : [];
-    if (callbacks.some((each) => each && ts.isParameter(each))) return FOUND;
-    const parameters = callbacks.flatMap((fn) => (fn && isFunction(fn) ? fn.parameters : []));
-    const given = parameters.flatMap((each) => this.at(each, builtin.calls === "then" ? depth : depth - 2, mayLeave));
+    const given = builtin.calls ? this.inCallbacks(call, builtin.calls === "then" ? depth : depth - 2, mayLeave) : [];
     if (builtin.returns === "primitive" || builtin.returns === "deepCopy") return given;
     const resultDepth =
       builtin.returns === "subject" ? depth : builtin.returns === "element" || builtin.returns === "result" ? 0 : 1;

@@ -19,7 +19,7 @@ import { receivesDraft } from "./drafts";
 import { evaluate } from "./expressions";
 import { noteReturn } from "./guards";
 import { HeapObject, type Input, NOTHING, union, type Value } from "./heap";
-import { isMarker, read } from "./properties";
+import { isMarker, read, UNTOUCHED } from "./properties";
 import { type Flow, type Frame, newFrame, Run, type Watcher } from "./run";
 import { execute } from "./statements";
 import { followsInput, isFollowed, type Reach } from "./reach";
@@ -28,7 +28,7 @@ import type { Summary } from "./summary";
 import { BEING_CREATED } from "./traits";
 import { readVariable, variableCell } from "./variables";
 
-const MAX_STORES = 64;
+const MAX_STORES = 32;
 const FORWARDED_ARGUMENTS = 6;
 
 /** A class member or a top-level function is analysed on its own. Any other is stepped through where it stands. */
@@ -78,8 +78,9 @@ function isSeenByCallers(run: Run, cell: Cell<unknown>): boolean {
   const { object, trait } = cell;
   if (!object || !run.isInput(object)) return false;
   if (trait) return trait.afterCall !== undefined;
+  const replaces = !(run.state.get(cell) as Value).includes(UNTOUCHED);
   return (
-    followsInput(run, object) ||
+    (followsInput(run, object) && replaces) ||
     isFollowed(
       run,
       [...(run.state.get(cell) as Value), ...object.copies].filter((each) => !isMarker(each)),
@@ -151,9 +152,12 @@ function stepThrough(run: Run, fn: FunctionNode, inputs: Inputs | undefined, out
   bindParameters(run, fn, fn, inputs);
   markNewRecord(run, fn);
   finish(run, () => {
-    if (ts.isBlock(fn.body)) return execute(run, fn.body.statements);
-    run.frame.returned = evaluate(run, fn.body);
-    noteReturn(run, fn.body);
+    if (ts.isBlock(fn.body)) {
+      execute(run, fn.body.statements);
+    } else {
+      run.frame.returned = evaluate(run, fn.body);
+      noteReturn(run, fn.body);
+    }
   });
   if (fn.asteriskToken) run.frame.returned = [listOf(run, fn, [], run.frame.yielded)];
 }

@@ -34,7 +34,7 @@ export type Origin =
   | "unknown";
 
 const MAX_DEPTH = 6;
-const MAX_ALTERNATIVES = 24;
+const MAX_ALTERNATIVES = 12;
 
 /** Stands for an object that exists at run time. What may change about it along a path lives in a `State`. */
 export class HeapObject {

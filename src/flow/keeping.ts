@@ -50,7 +50,7 @@ export function keptBy(
 function isProtected(run: Run, object: HeapObject): boolean {
   const { constants, hasRecords } = run.flow;
   const { constant } = object.root;
-  if (constant) return !constant.isLocal && constants.protectsObjectAt(constant, object.path());
+  if (constant) return run.isReported && !constant.isLocal && constants.protectsObjectAt(constant, object.path());
   return (
     hasRecords &&
     object.origin !== "fresh" &&

@@ -6,7 +6,8 @@ import { followsInput } from "./reach";
 import type { Run } from "./run";
 import type { Effect, Mutation } from "./summary";
 
-const MAX_EFFECTS = 48;
+const MAX_EFFECTS = 32;
+const MAX_RECEIVER_DEPTH = 3;
 
 /** What a callee has settled about a mutation before it gets here. */
 export type Inherited = Pick<Effect, "trail" | "reportedFor" | "isJudged" | "sparesLast">;
@@ -28,6 +29,8 @@ export function mutate(run: Run, targets: Value, mutation: Mutation, inherited =
       run.findings.push({ kind: "constant", site, constant, path: target.path(), mutation, trail });
     }
     if (!followsInput(run, target) || isCovered(run, target, [])) continue;
+    // What a service does to the services it holds is no concern of its callers.
+    if (trail && target.root.input?.at === "this" && target.depth > MAX_RECEIVER_DEPTH) continue;
     const sparesLast = isInRestElement(target) && (run.repeats > 0 || inherited.sparesLast);
     addEffect(run.effects, {
       target,

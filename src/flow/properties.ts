@@ -18,12 +18,19 @@ import { ASSIGNED_VALUE, SAVED } from "./traits";
 
 const nowhere = {} as ts.Node;
 
-/** In a slot: on some path nothing was written, so the property still has what it started with. */
+/**
+ * In a slot: on some path nothing was written, so the property still has what it started with.
+ * @mutable -- reads filter it out by identity, which the analysis of this very code does not follow
+ */
 export const UNTOUCHED = new HeapObject("unknown", nowhere);
 
-/** In a slot: deleted, or set to `undefined`. */
+/**
+ * In a slot: deleted, or set to `undefined`.
+ * @mutable -- as above
+ */
 export const ABSENT = new HeapObject("unknown", nowhere);
 
+/** @mutable -- as above */
 const ONLY_UNTOUCHED: Value = [UNTOUCHED];
 
 export function isMarker(object: HeapObject): boolean {

@@ -1,11 +1,10 @@
 // Which values are worth following into a call. This is what keeps the analysis cheap.
 import type ts from "typescript";
-import { argumentAt, type Inputs } from "./calls";
+import type { Inputs } from "./calls";
 import type { HeapObject, Input, Value } from "./heap";
 import { isMarker, reaches } from "./properties";
 import type { Run } from "./run";
 import { LOCKED } from "./traits";
-import type { Call } from "../program/syntax";
 
 /** The inputs that a summary follows, one bit each. It follows the constants that it can see for itself anyway. */
 export type Reach = number;
@@ -80,22 +79,20 @@ function isFollowedReceiver(run: Run, receiver: Value): boolean {
 
 export function reachOf(run: Run, inputs: Inputs): Reach {
   if (run.flow.hasRecords) return ALL_INPUTS;
-  let reach = isFollowedReceiver(run, inputs.receiver) ? RECEIVER : NO_INPUTS;
-  for (let at = 0; at < inputs.args.length; at++) if (isFollowed(run, argumentAt(inputs, at))) reach |= bitOf(at);
-  return inputs.spread && isFollowed(run, inputs.spread) ? reach | (-bitOf(inputs.args.length) & INPUT_BITS) : reach;
+  const followed = inputs.args.flatMap((value, at) => (isFollowed(run, value) ? bitOf(at) : []));
+  // Several arguments count as all of them, which keeps a function's summaries few.
+  const isMany = followed.length > 1 || (inputs.spread !== undefined && isFollowed(run, inputs.spread));
+  const ofArguments = isMany ? -bitOf(0) & INPUT_BITS : (followed[0] ?? NO_INPUTS);
+  return ofArguments | (isFollowedReceiver(run, inputs.receiver) ? RECEIVER : NO_INPUTS);
+}
+
+/** Readonly parameters are everywhere in some code, so they are followed less far than a shared constant. */
+export function carriesOnlyViews(run: Run, { receiver, args, spread = [] }: Inputs): boolean {
+  const isShared = (object: HeapObject): boolean => !object.root.constant?.isLocal && isFollowedObject(run, object);
+  return !run.flow.hasRecords && ![receiver, spread, ...args].some((value) => reaches(run, value, isShared));
 }
 
 /** Whether the value of this expression can matter in this run. */
 export function isWanted(run: Run, node: ts.Node): boolean {
   return run.flow.hasRecords || run.flow.demand.mayChange(node, (run.reach & OUTPUTS) !== 0);
-}
-
-/** Whether the callee could change any of the inputs that are followed. */
-export function mayChangeInputs(run: Run, call: Call, inputs: Inputs, reach: Reach): boolean {
-  const { demand, hasRecords } = run.flow;
-  if (hasRecords || reach === NO_INPUTS || inputs.spread) return reach !== NO_INPUTS;
-  const mayChange = (value: Value, at: Input["at"]): boolean =>
-    (reach & bitOf(at)) !== 0 &&
-    demand.mayBeChangedBy(call, at, value.some((object) => isFollowedObject(run, object)) ? 0 : 1);
-  return mayChange(inputs.receiver, "this") || inputs.args.some(mayChange);
 }

@@ -95,8 +95,13 @@ export class Relevance {
   }
 
   /** What the arguments bring is the caller's to check. */
-  mayReturnConstant(call: Call): boolean {
-    return this.calledBy(call).some((fn) => this.returnsConstant(fn));
+  mayReturnConstant(call: Call, countsViews: boolean): boolean {
+    return countsViews ? this.anyReturnsConstant(this.calledBy(call)) : this.calledBy(call).some(this.search);
+  }
+
+  /** Among many methods of one name, some readonly result is too weak a reason to ask for a type. */
+  private anyReturnsConstant(candidates: readonly ts.Node[]): boolean {
+    return candidates.some((fn) => (candidates.length > MAX_NAMESAKES ? this.search(fn) : this.returnsConstant(fn)));
   }
 
   mayStoreConstant(call: Call): boolean {
@@ -105,7 +110,7 @@ export class Relevance {
   }
 
   readonly getterMayGiveConstant = memo((name: string) =>
-    (this.project.members().getters.get(name) ?? []).some((getter) => this.returnsConstant(getter)),
+    this.anyReturnsConstant(this.project.members().getters.get(name) ?? []),
   );
 
   /** Whether a subclass sets a field to a constant by name, which its parent's methods know nothing of. */
@@ -294,6 +299,7 @@ export class Relevance {
   }
 }
 
+const MAX_NAMESAKES = 2;
 const STORING_METHODS = new Set(["push", "unshift", "set", "add", "splice"]);
 const STORING_FUNCTIONS = /assign|merge|extend|defaults/i;
 

@@ -10,7 +10,7 @@ import type { Settings } from "../settings/settings";
 import type { Inputs } from "./calls";
 import type { Demand } from "./demand";
 import { HeapObject, NOTHING, type Origin, type Value } from "./heap";
-import type { Reach } from "./reach";
+import { NO_INPUTS, type Reach } from "./reach";
 import type { Relevance } from "./relevance";
 import { type Cell, State } from "./state";
 import type { Summaries } from "./summaries";
@@ -104,6 +104,11 @@ export class Run {
 
   unknown(node: ts.Node): Value {
     return [new HeapObject("unknown", node)];
+  }
+
+  /** Its findings are the ones reported. Any other run only tells a caller what happens to its inputs and outputs. */
+  get isReported(): boolean {
+    return this.flow.hasRecords || this.reach === NO_INPUTS;
   }
 
   /** Belongs to one of this unit's callers. */

@@ -20,6 +20,9 @@ interface Entry {
 /** Deeper calls wait in a queue, so a long chain never overflows the stack. */
 const MAX_NESTING = 24;
 const MAX_RUNS = 12;
+/** A large knot of functions that call each other shares one allowance. */
+const RERUNS_EACH = 1;
+const SPARE_RERUNS = 300;
 
 /**
  * Summarises a function on demand, once. In a cycle a caller first sees its callee's summary so far,
@@ -92,7 +95,11 @@ export class Summaries {
 
   /** Callees were met later than their callers, so taking the latest first runs each as few times as possible. */
   private settle(): void {
-    while (this.waiting.size > 0) this.run([...this.waiting].reduce((a, b) => (b.order > a.order ? b : a)));
+    for (let reruns = 0; this.waiting.size > 0;) {
+      const entry = [...this.waiting].reduce((a, b) => (b.order > a.order ? b : a));
+      if (entry.runs === 0 || ++reruns <= SPARE_RERUNS + RERUNS_EACH * this.unsettled.length) this.run(entry);
+      else this.waiting.delete(entry);
+    }
     for (const entry of this.unsettled) {
       entry.isFinal = true;
       entry.readers.clear();

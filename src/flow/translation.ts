@@ -14,6 +14,8 @@ const MAX_OBJECTS = 64;
 export class Translation {
   private readonly known = new Map<HeapObject, Value>();
   private depth = 0;
+  /** With no records, everything that the callee made and that holds nothing shared is alike to its caller. */
+  private plain?: Value;
 
   constructor(
     private readonly run: Run,
@@ -47,6 +49,8 @@ export class Translation {
     const { run, inputs } = this;
     const { holder, input, constant, node } = object;
     if (isMarker(object)) return [object];
+    const isPlain = !run.flow.hasRecords && object.origin !== "function" && !this.isShared(object, 0);
+    if (isPlain) return (this.plain ??= [run.create("fresh", node)]);
     if (holder) return read(run, this.of([holder]), object.key);
     // A readonly parameter or local protects only what its own function does.
     if (constant) return constant.isLocal ? NOTHING : [constantObject(run, constant)];
@@ -72,9 +76,7 @@ export class Translation {
     );
     this.known.set(object, [copy]);
     [copy.entities, copy.firstSeen, copy.isInstance] = [object.entities, object.firstSeen, object.isInstance];
-    // An instance answers for the constants that it keeps, so a web of them need not be rebuilt at every call.
-    const isOpaque = object.isInstance === true && !run.flow.hasRecords;
-    if (isOpaque || this.depth >= MAX_DEPTH || this.known.size > MAX_OBJECTS) return copy;
+    if (this.depth >= MAX_DEPTH || this.known.size > MAX_OBJECTS) return copy;
     this.depth++;
     for (const [key, slot] of object.slots ?? []) {
       const value = state.get(slot);
@@ -90,9 +92,12 @@ export class Translation {
   /** Whether it is, or holds, something that the callee did not make. With no records, nothing else can matter. */
   private isShared(object: HeapObject, depth: number): boolean {
     const { origin, constant } = object.root;
-    if (origin !== "fresh") return origin !== "unknown" && !constant?.isLocal;
+    if (constant) return !constant.isLocal && this.run.flow.constants.protectsObjectAt(constant, object.path());
+    if (origin !== "fresh") return origin !== "unknown" || this.known.has(object.root);
+    if (object.holder) return false;
     if (object.isShared !== undefined || depth > MAX_DEPTH) return object.isShared === true;
     object.isShared = false;
+    // An instance answers for the constants that it keeps, so a web of them need not be rebuilt at every call.
     if (object.isInstance) return false;
     const inside = [...object.copies, ...[...(object.slots?.values() ?? [])].flatMap((slot) => this.state.get(slot))];
     return (object.isShared = object.traits !== undefined || inside.some((each) => this.isShared(each, depth + 1)));

@@ -24,7 +24,9 @@ function isOfInterest({ relevance, demand, constants, hatches, settings, project
   if (isCall(node)) {
     const name = calledName(node) ?? "";
     if (/freeze/i.test(name) || settings.locks.includes(name) || hatches.calledBy(node) !== undefined) return true;
-    return relevance.mayStoreConstant(node) || (relevance.mayReturnConstant(node) && demand.mayChange(node, false));
+    return (
+      relevance.mayStoreConstant(node) || (relevance.mayReturnConstant(node, true) && demand.mayChange(node, false))
+    );
   }
   if (isThis(node))
     return (

@@ -21,7 +21,7 @@ export function constantObject(run: Run, constant: Constant): HeapObject {
  */
 export function viewOf(run: Run, declaration: ts.Node): Value {
   const constant = run.flow.constants.of(declaration);
-  return constant ? [constantObject(run, constant)] : NOTHING;
+  return constant && (run.isReported || !constant.isLocal) ? [constantObject(run, constant)] : NOTHING;
 }
 
 export function declareVariable(run: Run, declaration: ts.Node, value: Value): Value {

@@ -3,7 +3,11 @@ import { allOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import type { Write } from "./adapter";
 
 /** The `when` state of the rows that an update returns: what it sets, or else what its filter found. */
-export function updatedState({ entities, fields, where = UNKNOWN }: Pick<Write, "entities" | "fields" | "where">): Predicate {
+export function updatedState({
+  entities,
+  fields,
+  where = UNKNOWN,
+}: Pick<Write, "entities" | "fields" | "where">): Predicate {
   const states = entities.flatMap((entity) =>
     [entity, ...entity.fields].flatMap(({ policy }): Predicate | [] => {
       const path = policy?.when?.path ?? [];

@@ -1,5 +1,6 @@
 import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
+import { memo } from "./memo";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
@@ -9,9 +10,8 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 export class Types {
   constructor(private readonly checker: ts.TypeChecker) {}
 
-  at(node: ts.Node): ts.Type {
-    return this.checker.getTypeAtLocation(node);
-  }
+  /** The checker works an expression's type out anew each time it is asked. */
+  readonly at = memo((node: ts.Node): ts.Type => this.checker.getTypeAtLocation(node));
 
   symbolAt(node: ts.Node): ts.Symbol | undefined {
     return this.checker.getSymbolAtLocation(node);
@@ -30,7 +30,9 @@ export class Types {
   }
 
   exportOf(module: ts.Node, name: string): ts.Symbol | undefined {
-    const symbol = (module as { symbol?: ts.Symbol }).symbol;
+    // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
+    const { symbol = this.symbolAt(((module as ts.ModuleDeclaration).name as ts.Node | undefined) ?? module) } =
+      module as { symbol?: ts.Symbol };
     return symbol && this.checker.tryGetMemberInModuleExports(name, symbol);
   }
 
@@ -70,18 +72,18 @@ export class Types {
   }
 
   /** The items of a list, the values of a map, or what an index signature gives. */
-  elements(type: ts.Type): ts.Type[] {
+  readonly elements = memo((type: ts.Type): readonly ts.Type[] => {
     return this.alternatives(type).flatMap((alternative) => {
       const name = alternative.getSymbol()?.name ?? "";
       const element =
         LISTS.has(name) || MAPS.has(name) ? this.typeArguments(alternative)[MAPS.has(name) ? 1 : 0] : undefined;
       return element ?? alternative.getNumberIndexType() ?? alternative.getStringIndexType() ?? [];
     });
-  }
+  });
 
-  awaited(type: ts.Type): ts.Type {
-    return this.checker.getAwaitedType(type) ?? type;
-  }
+  readonly awaited = memo(
+    (type: ts.Type): ts.Type => (this.member(type, "then") ? this.checker.getAwaitedType(type) : undefined) ?? type,
+  );
 
   /** The instance type of a class or of anything else that can be constructed. */
   instance(type: ts.Type): ts.Type | undefined {

@@ -44,7 +44,7 @@ export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, 
   if (mutation.kind === "match" || (isOwnObject && !mayTamper(mutation.node))) return false;
   const site: ts.Node = trail?.call ?? mutation.node;
   const ownFields = once(() => mutation.fields(contextAlong(run.flow.project, trail)));
-  if (reportTampering(run, target, site, ownFields)) return true;
+  if ((!trail || mayTamper(mutation.node)) && reportTampering(run, target, site, ownFields)) return true;
   if (isOwnObject) return false;
   let isJudged = false;
   let below: HeapObject | undefined;

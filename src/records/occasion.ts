@@ -4,7 +4,7 @@ import { ANY_KEY, NOTHING, unionOf, type Value } from "../flow/heap";
 import { read } from "../flow/properties";
 import type { Run } from "../flow/run";
 import type { Trail } from "../flow/summary";
-import type { Call } from "../program/syntax";
+import { type Call, isAccess } from "../program/syntax";
 import type { Context } from "../reading/context";
 import type { Operand } from "../reading/operand";
 import { isList } from "./identity";
@@ -18,7 +18,13 @@ export interface Occasion {
 }
 
 export function valueOf(run: Run, { values, trail }: Occasion, { written }: Operand): Value {
-  return written ? (values.get(written) ?? (trail ? NOTHING : peek(run, written))) : NOTHING;
+  if (!written) return NOTHING;
+  const given = values.get(written);
+  if (given ?? trail) return given ?? NOTHING;
+  // The `x` of `x.lines.add()` was stepped through with the receiver, and is what holds it.
+  const holders = (isAccess(written.parent) && values.get(written.parent)) || NOTHING;
+  const named = peek(run, written);
+  return named.length > 0 ? named : holders.flatMap(({ holder }) => holder ?? []);
 }
 
 /** A record, or the records in a list. */

@@ -63,6 +63,6 @@ function assign(target: Nodes, expression: Nodes, tables: readonly TableReferenc
   const isComposite = typeof qualifier === "string" && !table;
   const column = (isComposite ? parts[0] : parts.at(-1)) ?? null;
   const setsWholeColumn = !isComposite && name.next === target.length;
-  const value = CLOCKS.test(wordOf(expression[0]) ?? "") ? SOME_MOMENT : literalOf(expression);
+  const value = CLOCKS.test(wordOf(expression[0])) ? SOME_MOMENT : literalOf(expression);
   return [{ table, column, value: setsWholeColumn ? value : undefined }];
 }

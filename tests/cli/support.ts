@@ -1,40 +1,14 @@
 // Runs the command in this process, on projects with a real ESLint config.
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import ts from "typescript";
-import { afterAll } from "vitest";
 import { memo } from "../../src/program/memo";
-import { compile, layOut, REPOSITORY } from "../support/project";
+import { compile, layOut } from "../support/project";
+import { BUILT_PLUGIN } from "../support/built-plugin";
 
 const require = createRequire(__filename);
 
-/** ESLint loads a config without vitest's help, so the plugin in it has to be JavaScript. */
-function build() {
-  const folder = fs.mkdtempSync(path.join(REPOSITORY, ".cache", "cli-"));
-  const compiled = path.join(REPOSITORY, ".cache", "transpiled");
-  fs.mkdirSync(compiled, { recursive: true });
-  const compilerOptions = { module: "node20", target: "es2023", esModuleInterop: true };
-  const names = ["src", "rules"].flatMap((top) =>
-    fs.readdirSync(path.join(REPOSITORY, top), { recursive: true }).map((name) => path.join(top, name)),
-  );
-  for (const name of names.filter((each) => each.endsWith(".ts"))) {
-    const text = fs.readFileSync(path.join(REPOSITORY, name), "utf8");
-    const known = path.join(compiled, createHash("sha256").update(ts.version).update(text).digest("hex"));
-    if (!fs.existsSync(known)) {
-      const draft = path.join(folder, "draft");
-      fs.writeFileSync(draft, ts.transpileModule(text, { compilerOptions, fileName: "source.cts" }).outputText);
-      fs.renameSync(draft, known);
-    }
-    fs.cpSync(known, path.join(folder, name.replace(/\.ts$/, ".js")));
-  }
-  afterAll(() => fs.rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
-fs.mkdirSync(path.join(REPOSITORY, ".cache"), { recursive: true });
-export const BUILD = build();
+export const BUILD = path.join(BUILT_PLUGIN, "dist");
 
 // Where CI is set, the parser would take each file for parsed only once in a process.
 process.env.TSESTREE_SINGLE_RUN = "false";

@@ -160,6 +160,14 @@ describe("named constants", () => {
       }`);
   });
 
+  it("does not take a container's key for the value beside it", () => {
+    check(`
+      class Row { seen = false; constructor(readonly id: number) {} }
+      const NO_TAGS: readonly string[] = [];
+      function mark(entries: Record<string, any>, name: string) { const row: Row = entries[name]; row.seen = true; }
+      export const f = () => mark({ tags: NO_TAGS, row: new Row(1) }, "row");`);
+  });
+
   it("does not take a client's result for a part of the client", () => {
     check(`
       declare function connect(url: string): { get(path: string): { body: string[] }; set(key: string): void };

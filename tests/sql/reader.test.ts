@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { type Dialect, HOLE, readSql, type SqlWrite } from "../../src/sql/reader";
+import { SOME_MOMENT } from "../../src/policy/predicate";
 
 interface Statement {
   id: string;
@@ -85,7 +86,8 @@ describe("assigned values", () => {
   it.each([
     ["literals", "a = 'it''s', b = -1.5, c = TRUE, d = NULL", { a: "it's", b: -1.5, c: true, d: null }],
     ["casts", "a = 'x'::s.e, b = CAST('1' AS int), c = 'f'::boolean", { a: "x", b: 1, c: false }],
-    ["a tuple", "(a, b, c) = ('x', now(), 2)", { a: "x", c: 2 }],
+    ["a tuple", "(a, b, c) = ('x', random(), 2)", { a: "x", c: 2 }],
+    ["that a clock gives some moment", "a = now(), b = CURRENT_TIMESTAMP", { a: SOME_MOMENT, b: SOME_MOMENT }],
     ["nothing of expressions", `a = a + 1, b += 1, c[1] = 1, d = DEFAULT, e = '${HOLE}', f = 'x'::text || 'y'`, {}],
     ["question marks", "a = ?, ?? = ?, b = '?', c = ?", { a: "<0>", b: "?", c: "<3>" }],
     ["numbered placeholders", "a = $2, b = ?3, c = ?", { a: "<1>", b: "<2>", c: "<3>" }],
