@@ -94,7 +94,7 @@ export class Analysis {
   /** One fault for each place: the surest of those that are not allowed. */
   faultsIn(file: ts.SourceFile, root: string): readonly Fault[] {
     const byPlace = new Map<ts.Node, Fault[]>();
-    for (const fault of this.allFaultsIn(file, root)) addTo(byPlace, placeOf(fault.finding), fault);
+    for (const fault of this.allFaultsIn(file, root)) addTo(byPlace, reportedNode(fault.finding), fault);
     return [...byPlace.values()].map((faults) => faults.reduce((a, b) => (rank(b) < rank(a) ? b : a)));
   }
 
@@ -125,7 +125,7 @@ export class Analysis {
 }
 
 /** The calls of one chain are one place. */
-function placeOf({ site, kind }: Finding): ts.Node {
+export function reportedNode({ site, kind }: Finding): ts.Node {
   return kind === "hatch" ? site : (callsOn(site).at(-1) ?? site);
 }
 

@@ -94,10 +94,11 @@ export function isImpossible(
 export function fitsTarget(
   { types }: Project,
   held: readonly ts.Type[],
-  { mutation: { target } }: ConstantFinding,
+  { mutation: { target, isInside } }: ConstantFinding,
 ): boolean {
   // In JavaScript a variable keeps the type of its first value, whatever it holds later.
-  const isChecked = target !== undefined && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
+  const isChecked =
+    !isInside && target !== undefined && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
   const expected = isChecked ? types.alternatives(types.at(target)) : [];
   const kindOf = (type: ts.Type): string | undefined => {
     const name = type.getSymbol()?.name.replace(/^Readonly/, "") ?? "";

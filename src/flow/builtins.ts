@@ -114,7 +114,7 @@ function change(run: Run, use: Use, kind: Mutation["kind"]): void {
   };
   const mutation = { node: call, target: use.subjectNode, kind, fields, isReal: use.isReal };
   mutate(run, subject, mutation);
-  const inner = { ...mutation, fields: (): Fields => UNKNOWN_FIELDS };
+  const inner = { ...mutation, isInside: true, fields: (): Fields => UNKNOWN_FIELDS };
   const operands = (): Operand[] =>
     restNodes.map((node) => new Operand(contextOf(run.flow.project), ts.isSpreadElement(node) ? undefined : node));
   if (builtin.merges === "deep" && isFollowed(run, subject))

@@ -1,18 +1,10 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
-import { type ClassNode, extendsClause, fieldAssignments, instanceMembers, constructorOf } from "../program/classes";
+import { type ClassNode, extendsClause, fieldAssignments, instanceMembers } from "../program/classes";
 import { cached, memo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import {
-  assignmentTo,
-  bindingRoot,
-  declarationOf,
-  isModuleLevel,
-  longestAccess,
-  mentionsOf,
-  referencesTo,
-} from "../program/scope";
+import { declarationOf, isModuleLevel, mentionsOf } from "../program/scope";
 import {
   argumentsOf,
   branchesOf,
@@ -20,7 +12,6 @@ import {
   calledName,
   calleeOf,
   contains,
-  findOwn,
   rootOf,
   hasModifier,
   isAccess,
@@ -32,15 +23,16 @@ import {
   keyOf,
   nameOf,
   receiverOf,
-  returnedExpressions,
   unwrap,
 } from "../program/syntax";
 import { FOUND, searcher, type Step } from "../program/search";
 import { candidatesIn, returnsPrimitive } from "./candidates";
 import { FUNCTIONS, METHODS } from "./builtin-table";
 import { ANY_KEY } from "./heap";
+import { firstValueOf, givenTo, givenToWhole, resultsOf, storedBy } from "./suppliers";
 
 const { SyntaxKind } = ts;
+const MAX_NAMESAKES = 2;
 
 /**
  * A filter that spares the checker. It walks back from a value by names alone, taking any method or field of the
@@ -66,7 +58,7 @@ export class Relevance {
 
   /** Whether something else than its own protection can reach this variable. */
   mayBeGivenConstant(declaration: ts.Node): boolean {
-    return this.givenTo(declaration).some((node) => this.search(node));
+    return givenTo(declaration).some((node) => this.search(node));
   }
 
   /** A name from outside the function. What a local holds was mentioned where the local got it. */
@@ -161,7 +153,7 @@ export class Relevance {
   }
 
   private readonly storesConstant = memo(
-    (fn: ts.Node) => isFunction(fn) && this.storedBy(fn).some((node) => this.search(node)),
+    (fn: ts.Node) => isFunction(fn) && storedBy(fn).some((node) => this.search(node)),
   );
 
   private readonly returnsView = memo(
@@ -183,9 +175,9 @@ export class Relevance {
       return node.properties.filter((property) => !isFunction(unwrap(initializerOf(property) ?? (property as never))));
     if (ts.isArrayLiteralExpression(node)) return node.elements;
     if (this.isSharedConstant(node)) return FOUND;
-    if (isFunction(node)) return returnsPrimitive(node) ? [] : this.resultsOf(node);
+    if (isFunction(node)) return returnsPrimitive(node) ? [] : resultsOf(node);
     if (ts.isClassLike(node)) return this.isBuiltWithConstant(node) ? FOUND : [];
-    return branchesOf(node as ts.Expression) ?? this.givenTo(node);
+    return branchesOf(node as ts.Expression) ?? givenTo(node);
   }
 
   private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {
@@ -225,19 +217,6 @@ export class Relevance {
     return candidatesIn(this.project)(call);
   }
 
-  private resultsOf(fn: ts.Node): ts.Node[] {
-    if (!isFunction(fn)) return [];
-    const yielded = fn.asteriskToken
-      ? findOwn(fn, ts.isYieldExpression).flatMap(({ expression }) => expression ?? [])
-      : [];
-    return [...returnedExpressions(fn), ...yielded];
-  }
-
-  /** What a function assigns to the properties of its parameters. */
-  private storedBy(fn: ts.SignatureDeclaration): ts.Node[] {
-    return fn.parameters.flatMap((parameter) => this.assignedTo(parameter));
-  }
-
   /** An instance's constants are followed outside its class only where a field is set to one by name. */
   private isBuiltWithConstant(owner: ClassNode): boolean {
     return this.project.resolver.lineage(owner).some((each) => this.setsFieldToConstant(each));
@@ -248,7 +227,7 @@ export class Relevance {
       ...instanceMembers(owner).filter((member) => !isFunction(member)),
       ...[...fieldAssignments(owner).values()].flat(),
     ];
-    return [...fields.flatMap((field) => firstValueOf(field) ?? []), ...this.givenToWhole(owner)].some((value) =>
+    return [...fields.flatMap((field) => firstValueOf(field) ?? []), ...givenToWhole(owner)].some((value) =>
       this.namesConstant(value),
     );
   });
@@ -259,50 +238,7 @@ export class Relevance {
       .flatMap((each) => [
         ...instanceMembers(each).filter((member) => !isFunction(member) && nameOf(member) === name),
         ...(fieldAssignments(each).get(name) ?? []).map(({ right }) => right),
-        ...this.givenToWhole(each),
+        ...givenToWhole(each),
       ]);
   }
-
-  /** What a constructor passes to its parent's or merges onto `this`, either of which may end up in any field. */
-  private readonly givenToWhole = memo((owner: ClassNode): readonly ts.Expression[] => {
-    const constructor = constructorOf(owner);
-    const calls = constructor ? findOwn(constructor, ts.isCallExpression) : [];
-    return calls
-      .filter((call) => [call.expression, call.arguments[0]].some((node) => node && isThis(node)))
-      .flatMap((call) => call.arguments);
-  });
-
-  /** The expressions that a variable, a parameter or a field is set to, or has stored into it. */
-  private givenTo(declaration: ts.Node): ts.Node[] {
-    const isVariable =
-      ts.isVariableDeclaration(declaration) || ts.isParameter(declaration) || ts.isBindingElement(declaration);
-    const first = isVariable ? declaration.initializer : initializerOf(declaration);
-    const sources: ts.Node[] = first && !isFunction(unwrap(first)) ? [first] : [];
-    if (!isVariable || declaration.getSourceFile().isDeclarationFile) return sources;
-    const root = bindingRoot(declaration);
-    if (root !== declaration) sources.push(root);
-    if (ts.isForOfStatement(root.parent.parent)) sources.push(root.parent.parent.expression);
-    return [...sources, ...this.assignedTo(declaration)];
-  }
-
-  private assignedTo(variable: ts.Node): ts.Node[] {
-    return referencesTo(variable).flatMap((reference): readonly ts.Node[] => {
-      const target = longestAccess(reference);
-      const { parent } = target;
-      if (!ts.isCallExpression(parent)) return [assignmentTo(target)?.right ?? []].flat();
-      const isStoring =
-        parent.expression === target
-          ? STORING_METHODS.has(calledName(parent) ?? "")
-          : parent.arguments[0] === target && STORING_FUNCTIONS.test(calledName(parent) ?? "");
-      return isStoring ? parent.arguments : [];
-    });
-  }
-}
-
-const MAX_NAMESAKES = 2;
-const STORING_METHODS = new Set(["push", "unshift", "set", "add", "splice"]);
-const STORING_FUNCTIONS = /assign|merge|extend|defaults/i;
-
-function firstValueOf(field: ts.Node): ts.Expression | undefined {
-  return ts.isParameter(field) ? field.initializer : initializerOf(field);
 }

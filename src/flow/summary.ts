@@ -13,6 +13,8 @@ export interface Mutation {
   readonly node: ts.Node;
   /** The expression for the object that changes. */
   readonly target: ts.Expression | undefined;
+  /** The object that changes is somewhere inside `target`, as in a deep merge. */
+  readonly isInside?: boolean;
   /** `reorder` and `merge` return their target, so they read as if they made a copy. `match` moves a RegExp on. */
   readonly kind: "assign" | "method" | "reorder" | "merge" | "match";
   /** Read on behalf of a caller, so that a helper's payload is that caller's argument. */

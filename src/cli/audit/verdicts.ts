@@ -1,11 +1,10 @@
 // Gives each fault its status. What is a violation is taken from ESLint's own reports, never decided again.
 import type ts from "typescript";
-import { type Fault, GRADES } from "../../analysis";
+import { type Fault, GRADES, reportedNode } from "../../analysis";
 import { UNKNOWN_TABLE } from "../../entities/entity";
 import type { HatchFinding, WriteFinding } from "../../findings";
 import { GUARDING_RULES } from "../../hatches/directives";
 import { addTo } from "../../program/memo";
-import { callsOn } from "../../reading/call-site";
 import type { ProjectFile } from "../project/load";
 import { byPlace, placeIn } from "../project/places";
 import type { Report } from "../project/reports";
@@ -47,9 +46,9 @@ function verdictOf(at: ProjectFile, { finding, grade, allowedBy }: EntityFault, 
 export function judgedFaultsIn(at: ProjectFile, reports: readonly Report[]): JudgedFault[] {
   const byChain = new Map<ts.Node, EntityFault[]>();
   for (const fault of at.analysis.allFaultsIn(at.source, at.globRoot)) {
-    const { kind, site } = fault.finding;
+    const { kind } = fault.finding;
     if ((kind === "write" || kind === "hatch") && fault.grade !== "unmarkedTable")
-      addTo(byChain, kind === "hatch" ? site : (callsOn(site).at(-1) ?? site), fault as EntityFault);
+      addTo(byChain, reportedNode(fault.finding), fault as EntityFault);
   }
   const guarding = reports.filter(({ rule }) => GUARDING_RULES.includes(rule));
   return [...byChain.values()].flatMap((faults) => {
