@@ -42,7 +42,7 @@ export class HeapObject {
   readonly depth: number;
   input?: Input;
   constant?: Constant;
-  /** Made by `new` from one of the project's classes. */
+  /** Made by `new` from one of the project's classes, or by an ORM from one of its models. */
   isInstance?: boolean;
   /** The objects whose properties were copied onto this one, by a spread or `Object.assign`. */
   copies: Value = NOTHING;

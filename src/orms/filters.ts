@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import type { CallSite } from "../reading/call-site";
-import type { Operand } from "../reading/operand";
+import { literalOf, type Operand } from "../reading/operand";
 import { entriesOf, itemsOf } from "../reading/structure";
 import { textsOf } from "../reading/text";
 import { readSql } from "../sql/reader";
@@ -52,7 +52,10 @@ export function equalitiesIn(filter: Predicate | Equality): Equality[] {
 
 /** A field compared with a literal, or with one of a list of literals. */
 export function equalTo(path: readonly string[], value: Operand): Predicate {
+  if (value.context.skipsFilters) return UNKNOWN;
   // A filter drops a key whose value is undefined, so a value that may be absent rules nothing out.
+  const spelled = value.node && value.exists ? literalOf(value.node) : undefined;
+  if (spelled !== undefined) return isIn(path, [spelled]);
   const type = value.type();
   const mayBeAbsent = type?.isUnion() === true && type.types.some(({ flags }) => flags & ts.TypeFlags.Undefined);
   const items = itemsOf(value).map((item) => (item.exists ? item.literals() : undefined));
@@ -68,7 +71,7 @@ export function equalTo(path: readonly string[], value: Operand): Predicate {
 
 /** An object filter. A list of them matches any. */
 export function objectFilter(filter: Operand, syntax: FilterSyntax, path: readonly string[] = []): Predicate {
-  if (!filter.exists || !filter.node || path.length > 8) return UNKNOWN;
+  if (filter.context.skipsFilters === true || !filter.exists || !filter.node || path.length > 8) return UNKNOWN;
   return anyOf(
     filter.origins().map((origin) => {
       const { node } = origin;

@@ -24,6 +24,8 @@ export interface Context {
   readonly project: Project;
   readonly bindings: readonly Binding[];
   readonly needs: Needs;
+  /** Set where no marker has a `when`, so that no filter is worth reading. */
+  readonly skipsFilters?: boolean;
   /** How many names and calls were followed to get here. */
   readonly depth: number;
 }

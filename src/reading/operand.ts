@@ -90,6 +90,12 @@ export class Operand {
     return this.find((operand) => (operand.sources().length === 0 ? operand : undefined));
   }
 
+  /** Whether every origin passes. It spares asking for a type, which for a literal means resolving the call around it. */
+  isSpelledAs(test: (node: ts.Expression) => boolean): boolean {
+    const origins = this.origins();
+    return origins.length > 0 && origins.every(({ node }) => node !== undefined && test(node));
+  }
+
   /** The declaration that this very expression names. */
   declaration(): ts.Node | undefined {
     return this.node && this.context.project.resolver.referent(this.node).declaration;
@@ -115,6 +121,12 @@ export class Operand {
   constraint(): Constraint {
     const spelt = this.origins().map(({ node }) => (node ? literalOf(node) : undefined));
     if (spelt.length > 0 && !spelt.includes(undefined)) return exactly(...new Set(spelt as Literal[]));
+    if (
+      this.isSpelledAs(
+        (node) => ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node) || isFunction(node),
+      )
+    )
+      return TRUTHY;
     const type = this.type();
     return type ? constraintOfType(this.types, type) : ANY_VALUE;
   }

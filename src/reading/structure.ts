@@ -101,6 +101,7 @@ export function propertyOf(holder: Operand, ...path: readonly string[]): Operand
 export function itemsOf(operand: Operand, nesting = 0): Operand[] {
   if (!operand.exists || nesting > MAX_NESTING) return [];
   const inner = (list: Operand): Operand[] => itemsOf(list, nesting + 1);
+  if (operand.isSpelledAs(isSingleValue)) return [operand];
   const lists = operand.find((each) => (each.node && isSpelledList(each.node) ? each : undefined));
   if (lists.length === 0) {
     const type = operand.type();
@@ -133,6 +134,10 @@ export function itemsOf(operand: Operand, nesting = 0): Operand[] {
   return [...spelled, ...spread(operand, pushed)];
 }
 
+function isSingleValue(node: ts.Expression): boolean {
+  return ts.isObjectLiteralExpression(node) || ts.isStringLiteralLike(node) || ts.isArrowFunction(node);
+}
+
 function isSpelledList(node: ts.Expression): boolean {
   if (!ts.isCallExpression(node)) return ts.isArrayLiteralExpression(node);
   return receiverOf(node) !== undefined && ["map", "flatMap", "filter"].includes(calledName(node) ?? "");
@@ -160,6 +165,7 @@ export function fieldsNamedBy(operand: Operand, value?: Operand): Fields {
 }
 
 export function isString(operand: Operand): boolean {
+  if (operand.node && isSingleValue(operand.node)) return ts.isStringLiteralLike(operand.node);
   const type = operand.type();
   return type !== undefined && operand.types.alternatives(type).some(({ flags }) => flags & ts.TypeFlags.StringLike);
 }

@@ -55,6 +55,7 @@ export function entitiesOf(run: Run, object: HeapObject): readonly Entity[] {
 }
 
 export function isList(run: Run, object: HeapObject): boolean {
+  if (object.isInstance) return false;
   const { types } = run.flow.project;
   if (
     object.origin === "fresh" &&

@@ -22,7 +22,7 @@ import { flush, markSaved, queue } from "./saves";
 export function applyOrmCall(run: Run, call: Call, inputs: Inputs): Value | undefined {
   const { orms } = run.flow;
   if (!orms.mayRead(call)) return undefined;
-  const context = contextOf(run.flow.project);
+  const context = { ...contextOf(run.flow.project), skipsFilters: !run.flow.hasConditions() };
   const reading = orms.read(context, call);
   if (!reading) return undefined;
   const values = new Map<ts.Node, Value>(
@@ -76,7 +76,7 @@ function resultOf(run: Run, occasion: Occasion, result: Result): Value {
     case "new": {
       const given = result.from ? valueOf(run, occasion, result.from) : NOTHING;
       const sources = result.from ? recordsIn(run, occasion, result.from) : NOTHING;
-      const record = run.create("fresh", call);
+      const record = Object.assign(run.create("fresh", call), { isInstance: true });
       copyInto(run, record, sources, true);
       if (result.atFlush) queue(run, [record]);
       return given.some((each) => !sources.includes(each)) ? [listOf(run, call, [], [record])] : [record];
