@@ -29,10 +29,9 @@ export class Types {
     return target?.declarations ?? [];
   }
 
-  exportOf(module: ts.Node, name: string): ts.Symbol | undefined {
+  exportOf(module: ts.Node & { name?: ts.Node; symbol?: ts.Symbol }, name: string): ts.Symbol | undefined {
     // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
-    const { symbol = this.symbolAt(((module as ts.ModuleDeclaration).name as ts.Node | undefined) ?? module) } =
-      module as { symbol?: ts.Symbol };
+    const symbol = module.symbol ?? this.symbolAt(module.name ?? module);
     return symbol && this.checker.tryGetMemberInModuleExports(name, symbol);
   }
 

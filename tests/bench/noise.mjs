@@ -14,5 +14,6 @@ const rows = HEALTHY.map(packageProject).map(({ name, folder, lines }) => {
   return { package: name, lines, "write-once": ours.length, functional: theirs.length };
 });
 const sum = (column) => rows.reduce((total, row) => total + row[column], 0);
-printTable([...rows, { package: "all", lines: sum("lines"), ours: sum("write-once"), theirs: sum("functional") }]);
+const totals = ["lines", "write-once", "functional"].map((column) => [column, sum(column)]);
+printTable([...rows, { package: "all", ...Object.fromEntries(totals) }]);
 process.exitCode = sum("write-once") > MOST_REPORTS ? 1 : 0;
