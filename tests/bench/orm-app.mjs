@@ -4,7 +4,7 @@ import { writeProject } from "./corpus.mjs";
 const MARKERS = ["/** @immutable except status, note */", "/** @immutable when closed */", ""];
 
 const entity = (n) => `import { Column, Entity, ManyToOne, PrimaryGeneratedColumn, UpdateDateColumn } from "typeorm";
-import { Owner } from "../shared";
+import { Owner } from "../common";
 
 ${MARKERS[n % 3]}
 @Entity()
@@ -21,7 +21,7 @@ export class Item${n} {
 `;
 
 const service = (n) => `import type { DataSource } from "typeorm";
-import { BaseRepository, DEFAULT_PAGE, type Owner, type Page, paged } from "../shared";
+import { BaseRepository, DEFAULT_PAGE, type Owner, type Page, paged } from "../common";
 import { Item${n} } from "./entity";
 
 export class Service${n} extends BaseRepository<Item${n}> {
@@ -64,7 +64,7 @@ export class Service${n} extends BaseRepository<Item${n}> {
 ${n % 10 === 0 ? `\n  purge(id: number): Promise<void> {\n    return this.deleteById(id);\n  }\n` : ""}}
 `;
 
-const controller = (n) => `import { DEFAULT_PAGE, type Owner } from "../shared";
+const controller = (n) => `import { DEFAULT_PAGE, type Owner } from "../common";
 import type { Service${n} } from "./service";
 
 export class Controller${n} {
@@ -85,7 +85,7 @@ export class Controller${n} {
 }
 `;
 
-const SHARED = `import { Column, Entity, type FindOptionsWhere, PrimaryGeneratedColumn, type Repository } from "typeorm";
+const COMMON = `import { Column, Entity, type FindOptionsWhere, PrimaryGeneratedColumn, type Repository } from "typeorm";
 
 @Entity()
 export class Owner {
@@ -118,7 +118,7 @@ export abstract class BaseRepository<T extends { id: number }> {
 `;
 
 export function ormProject(modules) {
-  const files = { "src/shared.ts": SHARED };
+  const files = { "src/common.ts": COMMON };
   for (let n = 0; n < modules; n++) {
     for (const [name, write] of Object.entries({ entity, service, controller }))
       files[`src/m${n}/${name}.ts`] = write(n);
