@@ -47,7 +47,7 @@ const messages = {
 
 export default createRule({
   name: "no-constant-mutation",
-  description: "Disallow changing a constant in place, however far the reference has travelled",
+  description: "Disallow changing a constant in place, also through aliases, copies, fields and calls",
   hasSuggestions: true,
   options: {
     defaults,
