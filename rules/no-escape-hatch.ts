@@ -10,7 +10,7 @@ import { protectionText } from "./support/write-reports";
 const ADVICE = "Move it into a migration or a test, or list this path in the allowHatchesIn setting.";
 
 function openedText({ root }: LintedFile, { entities }: HatchFinding): string {
-  const policy = entities.flatMap((entity) => [entity, ...entity.fields]).find((each) => each.policy)?.policy;
+  const [policy] = entities.flatMap((entity) => entity.policies);
   return policy ? `, where ${protectionText(root, policy)}` : "";
 }
 

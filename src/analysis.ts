@@ -42,7 +42,7 @@ function createFlow(project: Project, settings: Settings): Flow {
   const constants = new Constants(project);
   const { catalog } = orms.entities;
   const isConfigured = Object.keys({ ...settings.entities, ...settings.tables }).length > 0;
-  const conditionFields = once(() => conditionFieldNames(project, settings, catalog));
+  const conditionFields = once(() => conditionFieldNames(settings, catalog));
   const hasRecords = isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes();
   const flow: Flow = {
     project,

@@ -3,7 +3,16 @@ import ts from "typescript";
 import { FUNCTIONS, METHODS } from "../flow/builtin-table";
 import type { Project } from "../program/project";
 import { assignmentTo, longestAccess, mentionsOf } from "../program/scope";
-import { calledName, calleeOf, isAccess, isResultUnused, nameOf, unwrap, wrapped } from "../program/syntax";
+import {
+  calledName,
+  calleeOf,
+  isAccess,
+  isIncrement,
+  isResultUnused,
+  nameOf,
+  unwrap,
+  wrapped,
+} from "../program/syntax";
 
 /** Whether the expression is the constant, or a path below it, by its own name. */
 export function namesConstant(
@@ -35,10 +44,7 @@ function isDeliberateWrite(project: Project, use: ts.Node): boolean {
     const looksLikeCopy = builtin?.mutates === "reorder" || builtin?.mutates === "merge";
     return builtin?.mutates !== undefined && builtin.mutates !== "match" && (!looksLikeCopy || isResultUnused(parent));
   }
-  const isStep =
-    (ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent)) &&
-    [ts.SyntaxKind.PlusPlusToken, ts.SyntaxKind.MinusMinusToken].includes(parent.operator);
-  return isBelow && (isStep || ts.isDeleteExpression(parent) || assignmentTo(target) !== undefined);
+  return isBelow && (isIncrement(parent) || ts.isDeleteExpression(parent) || assignmentTo(target) !== undefined);
 }
 
 export function isWrittenByName(project: Project, declaration: ts.Node, files: readonly ts.SourceFile[]): boolean {

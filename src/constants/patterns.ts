@@ -1,7 +1,17 @@
 // A global or sticky RegExp remembers where its last match ended.
 import ts from "typescript";
 import { assignmentTo } from "../program/scope";
-import { calledName, enclosingFunction, findAll, findOwn, isAccess, keyOf, unwrap, wrapped } from "../program/syntax";
+import {
+  calledName,
+  contains,
+  enclosingFunction,
+  findAll,
+  findOwn,
+  isAccess,
+  keyOf,
+  unwrap,
+  wrapped,
+} from "../program/syntax";
 import type { Operand } from "../reading/operand";
 
 export function keepsPosition(value: Operand): boolean {
@@ -70,7 +80,7 @@ export function managesPosition(match: ts.Node, pattern: ts.Expression): boolean
         ? parent.left
         : undefined;
     const isAboutMatch = (condition: ts.Node): boolean =>
-      (condition.pos <= call.pos && call.end <= condition.end) ||
+      contains(condition, call) ||
       (result !== undefined &&
         condition
           .getText()

@@ -23,7 +23,7 @@ export interface ModelSource {
   behindModelType?(type: ts.Type, project: Project): ts.Node | undefined;
 }
 
-export const MARKER_HINT = /@immutable|\.Immutable\b/i;
+const MARKER_HINT = /@immutable|\.Immutable\b/i;
 
 /** Mapped types that still describe the record itself. `Partial`, `Pick` and `Omit` describe a payload instead. */
 const SAME_RECORD =
@@ -58,9 +58,10 @@ export class Catalog {
     return index;
   });
 
+  readonly filesWithMarkers = once(() => this.project.filesMatching(MARKER_HINT, this.project.allFiles));
+
   private readonly taggedTypes = once(() =>
-    this.project
-      .filesMatching(MARKER_HINT, this.project.allFiles)
+    this.filesWithMarkers()
       .flatMap((file) => taggedIn(file, "immutable"))
       .filter(isTypeDeclaration),
   );
@@ -75,19 +76,17 @@ export class Catalog {
 
   /** A marker on a variable makes a constant, and needs no records to be followed. */
   hasMarkedTypes(): boolean {
-    return this.project
-      .filesMatching(MARKER_HINT, this.project.allFiles)
-      .some(
-        (file) =>
-          /@(?:\w+\.)?Immutable\b/.test(file.text) ||
-          taggedIn(file, "immutable").some((node) => !ts.isVariableDeclaration(node)),
-      );
+    return this.filesWithMarkers().some(
+      (file) =>
+        /@(?:\w+\.)?Immutable\b/.test(file.text) ||
+        taggedIn(file, "immutable").some((node) => !ts.isVariableDeclaration(node)),
+    );
   }
 
   /** The names that a marked class's methods may have: its own members', and those of any subclass. */
   readonly valueMethodNames = once(() => {
     const isConfigured = Object.keys(this.settings.entities).length > 0;
-    const files = isConfigured ? this.project.allFiles : this.project.filesMatching(MARKER_HINT, this.project.allFiles);
+    const files = isConfigured ? this.project.allFiles : this.filesWithMarkers();
     const marked = files.flatMap(({ statements }) => statements.filter(isTypeDeclaration));
     const own = marked.filter((each) => markerOn(each) ?? Object.hasOwn(this.settings.entities, nameOf(each) ?? ""));
     const inSubclasses = [...this.project.members().methods].filter(([, methods]) =>
@@ -111,10 +110,7 @@ export class Catalog {
 
   /** Every model, marked type and configured table. */
   all(): Entity[] {
-    const files =
-      Object.keys(this.settings.entities).length > 0
-        ? this.project.allFiles
-        : this.project.filesMatching(MARKER_HINT, this.project.allFiles);
+    const files = Object.keys(this.settings.entities).length > 0 ? this.project.allFiles : this.filesWithMarkers();
     const declarations = [...new Set([...files, ...this.project.sourceFiles])].flatMap((file) =>
       findAll(file, isTypeDeclaration),
     );

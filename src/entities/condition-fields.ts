@@ -1,13 +1,12 @@
 import { parseMarker } from "../policy/marker";
-import type { Project } from "../program/project";
 import { type Settings, withoutTag } from "../settings/settings";
-import { type Catalog, MARKER_HINT } from "./catalog";
+import type { Catalog } from "./catalog";
 import { sqlName } from "./entity";
 import { taggedIn, tagOn } from "./tags";
 
 /** Every field that some `when` names. Guards on any other field are not worth tracking. */
-export function conditionFieldNames(project: Project, settings: Settings, catalog: Catalog): Set<string> {
-  const tagged = project.filesMatching(MARKER_HINT, project.allFiles).flatMap((file) => taggedIn(file, "immutable"));
+export function conditionFieldNames(settings: Settings, catalog: Catalog): Set<string> {
+  const tagged = catalog.filesWithMarkers().flatMap((file) => taggedIn(file, "immutable"));
   const texts = [
     ...tagged.map((declaration) => tagOn(declaration, "immutable")?.text ?? ""),
     ...Object.values({ ...settings.entities, ...settings.tables }).map(withoutTag),

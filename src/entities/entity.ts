@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import type { Policy } from "../policy/policy";
+import type { Condition, Policy } from "../policy/policy";
 import { once } from "../program/memo";
 import type { Model, ModelField } from "./model";
 
@@ -52,6 +52,15 @@ export class Entity implements EntityParts {
 
   get keys(): string[] {
     return this.fields.filter(({ key }) => key).map(({ name }) => name);
+  }
+
+  /** Its own policy, then its fields'. */
+  get policies(): Policy[] {
+    return [this, ...this.fields].flatMap(({ policy }) => policy ?? []);
+  }
+
+  get conditions(): Condition[] {
+    return this.policies.flatMap(({ when }) => when ?? []);
   }
 
   is(other: Entity): boolean {

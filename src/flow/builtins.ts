@@ -104,8 +104,10 @@ function asMethod(
 
 function change(run: Run, use: Use, kind: Mutation["kind"]): void {
   const { call, builtin, subject, rest, restNodes } = use;
+  const operandsIn = (context = contextOf(run.flow.project)): Operand[] =>
+    restNodes.map((node) => new Operand(context, ts.isSpreadElement(node) ? undefined : node));
   const fields = (context: Context): Fields => {
-    const operands = restNodes.map((node) => new Operand(context, ts.isSpreadElement(node) ? undefined : node));
+    const operands = operandsIn(context);
     if (builtin.key !== undefined)
       return operands[0] ? fieldsNamedBy(operands[0], builtin.keeps ? operands[1] : undefined) : UNKNOWN_FIELDS;
     return kind === "merge" && !restNodes.some(ts.isSpreadElement)
@@ -115,13 +117,12 @@ function change(run: Run, use: Use, kind: Mutation["kind"]): void {
   const mutation = { node: call, target: use.subjectNode, kind, fields, isReal: use.isReal };
   mutate(run, subject, mutation);
   const inner = { ...mutation, isInside: true, fields: (): Fields => UNKNOWN_FIELDS };
-  const operands = (): Operand[] =>
-    restNodes.map((node) => new Operand(contextOf(run.flow.project), ts.isSpreadElement(node) ? undefined : node));
+
   if (builtin.merges === "deep" && isFollowed(run, subject))
-    for (const source of operands()) mergeDeeply(run, subject, source, inner, 1);
+    for (const source of operandsIn()) mergeDeeply(run, subject, source, inner, 1);
   if (builtin.key !== undefined && kind === "merge" && isFollowed(run, subject)) {
     const path =
-      operands()[0]
+      operandsIn()[0]
         ?.string()
         ?.split(/[.[\]]+/)
         .filter(Boolean) ?? [];

@@ -10,12 +10,14 @@ import {
   type Call,
   calledName,
   calleeOf,
+  contains,
   enclosingFunction,
   findAll,
   isAccess,
   isAssignment,
   isCall,
   isFunction,
+  isIncrement,
   isThis,
   isWrapper,
   keyOf,
@@ -39,7 +41,7 @@ interface Place {
 const MAX_DEPTH = 3;
 
 const argumentsObjectsIn = weakMemo((fn: ts.Node) =>
-  mentionsOf("arguments", fn.getSourceFile()).filter(({ pos }) => fn.pos <= pos && pos < fn.end),
+  mentionsOf("arguments", fn.getSourceFile()).filter((each) => contains(fn, each)),
 );
 
 /**
@@ -143,12 +145,8 @@ export class Demand {
     const { depth, mayLeave } = place;
     const outer = wrapped(access);
     const { parent } = outer;
-    const isStep =
-      (ts.isPostfixUnaryExpression(parent) || ts.isPrefixUnaryExpression(parent)) &&
-      parent.operator >= ts.SyntaxKind.PlusPlusToken &&
-      parent.operator <= ts.SyntaxKind.MinusMinusToken;
     const isWritten =
-      isStep ||
+      isIncrement(parent) ||
       ts.isDeleteExpression(parent) ||
       (isAssignment(parent) && parent.left === outer) ||
       (ts.isArrayLiteralExpression(parent) && isAssignment(parent.parent) && parent.parent.left === parent);

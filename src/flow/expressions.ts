@@ -8,6 +8,7 @@ import {
   isAccess,
   isAssignment,
   isFunction,
+  isIncrement,
   isThis,
   isUndefined,
   isWrapper,
@@ -83,9 +84,8 @@ export function evaluate(run: Run, node: ts.Expression): Value {
       return NOTHING;
     case SyntaxKind.PrefixUnaryExpression:
     case SyntaxKind.PostfixUnaryExpression: {
-      const { operator, operand } = node as ts.PrefixUnaryExpression;
-      if (operator === SyntaxKind.PlusPlusToken || operator === SyntaxKind.MinusMinusToken)
-        assignInPlace(run, operand, node);
+      const { operand } = node as ts.PrefixUnaryExpression;
+      if (isIncrement(node)) assignInPlace(run, operand, node);
       else evaluate(run, operand);
       return NOTHING;
     }

@@ -2,6 +2,7 @@
 import ts from "typescript";
 import { constructorOf, extendsClause, isParameterProperty, ownerOf, superCallIn } from "../program/classes";
 import {
+  contains,
   enclosingFunction,
   type FunctionNode,
   isCall,
@@ -95,8 +96,7 @@ function withoutLeaves(run: Run, returned: Value): Value {
   const { unit } = run;
   const named = ts.isVariableDeclaration(unit.parent) ? unit.parent : unit;
   const isRecursive =
-    referencesTo(named).some(({ pos }) => unit.pos <= pos && pos < unit.end) ||
-    unit.getText().includes(`this.${nameOf(unit) ?? "?"}(`);
+    referencesTo(named).some((each) => contains(unit, each)) || unit.getText().includes(`this.${nameOf(unit) ?? "?"}(`);
   return isRecursive ? returned.filter((object) => !isArgument(object)) : returned;
 }
 

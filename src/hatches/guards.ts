@@ -10,7 +10,6 @@ import { assignmentTo } from "../program/scope";
 import { cached, weakMemo } from "../program/memo";
 import { initializerOf } from "../program/resolver";
 import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
-import { conditionsOf } from "../records/conditions";
 import { entitiesOf, typeOf } from "../records/identity";
 
 interface Guarding {
@@ -45,7 +44,7 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
   const bodyOf = (member: ts.Node): ts.Node => unwrap(initializerOf(member) ?? (member as ts.Expression));
   const isCode = (member: ts.Node): boolean =>
     ts.isMethodDeclaration(member) || ts.isGetAccessor(member) || isFunction(bodyOf(member));
-  const dataOfState = new Set([...(entity.policy?.except ?? []), ...conditionsOf(entity).flatMap(({ path }) => path)]);
+  const dataOfState = new Set([...(entity.policy?.except ?? []), ...entity.conditions.flatMap(({ path }) => path)]);
   const mayBeFlag = (name: string): boolean =>
     members.some((member) => !isCode(member) && nameOf(member) === name) &&
     !dataOfState.has(name) &&

@@ -195,14 +195,3 @@ export function chainFilter(chain: readonly CallSite[], termOf: (link: CallSite)
   const filled = alternatives.filter((terms) => terms.length > 0);
   return filled.length === 0 ? UNKNOWN : anyOf(filled.map(allOf));
 }
-
-/** The same filter with each comparison replaced. */
-export function mapComparisons(
-  filter: Predicate,
-  replace: (test: Extract<Predicate, { kind: "in" }>) => Predicate,
-): Predicate {
-  if (filter.kind === "unknown") return filter;
-  if (filter.kind === "in") return replace(filter);
-  if (filter.kind === "not") return not(mapComparisons(filter.part, replace));
-  return { kind: filter.kind, parts: filter.parts.map((part) => mapComparisons(part, replace)) };
-}

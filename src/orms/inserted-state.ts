@@ -7,9 +7,8 @@ import { fieldsOf, itemsOf } from "../reading/structure";
 
 function stateOf(entity: Entity, row: Operand): Predicate {
   const { names, rest, assigned } = fieldsOf(row);
-  const conditions = [entity, ...entity.fields].flatMap(({ policy }) => policy?.when ?? []);
   return allOf(
-    conditions.map((condition) => {
+    entity.conditions.map((condition) => {
       const [field = "", ...deeper] = condition.path;
       const name = names.find((each) => isSameField(entity, each, field));
       if (deeper.length > 0 || (name === undefined && rest !== "none")) return UNKNOWN;

@@ -22,7 +22,7 @@ function namesField(filter: Predicate, entity: Entity, name: string): boolean {
 
 /** A filter that speaks of the marker's state is judged on its own. */
 export function namesState(filter: Predicate, entity: Entity): boolean {
-  const paths = [entity, ...entity.fields].flatMap(({ policy }) => policy?.when?.path[0] ?? []);
+  const paths = entity.conditions.flatMap(({ path }) => path[0] ?? []);
   return paths.some((name) => namesField(filter, entity, name));
 }
 
@@ -135,8 +135,7 @@ export function withKeyedRecord(
     record,
     byKey,
   } = write;
-  if (!entity || other || !where || record || byKey || ![entity, ...entity.fields].some(({ policy }) => policy?.when))
-    return write;
+  if (!entity || other || !where || record || byKey || entity.conditions.length === 0) return write;
   const equalities = entriesIn(entity, where);
   const keys =
     entity.keys.length > 0 ? primaryKeyIn(entity, equalities) : equalities.filter(({ name }) => name === "id");

@@ -9,11 +9,11 @@ import {
   UNKNOWN_FIELDS,
   withoutFields,
 } from "../policy/fields";
-import { isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
+import { isIn, mapComparisons, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import type { Operand } from "../reading/operand";
 import { entriesOf, fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../reading/structure";
 import type { Write } from "./adapter";
-import { DOLLAR_OPERATORS, mapComparisons, objectFilter } from "./filters";
+import { DOLLAR_OPERATORS, objectFilter } from "./filters";
 import { deletes, inserts, updates } from "./writes";
 
 /** What a library adds to a call's own arguments. */

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { type Entity, sqlName } from "../entities/entity";
 import type { Fields } from "../policy/fields";
-import { type Predicate, UNKNOWN } from "../policy/predicate";
+import { mapComparisons, type Predicate, UNKNOWN } from "../policy/predicate";
 import { declarationOf } from "../program/scope";
 import { calledName, enclosingFunction, isAccess, isCall, isFunction, isThis, wrapped } from "../program/syntax";
 import { isUntyped } from "../program/types";
@@ -10,7 +10,6 @@ import type { CallSite } from "../reading/call-site";
 import type { FragmentReader, Texts } from "../reading/text";
 import { HOLE } from "../sql/reader";
 import type { Write } from "./adapter";
-import { mapComparisons } from "./filters";
 import { updates } from "./writes";
 
 /** A table as a query names it. */

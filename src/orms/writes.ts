@@ -1,10 +1,15 @@
 // The vocabulary that adapters build their readings from.
 import type { Entity } from "../entities/entity";
 import { type Fields, named, NO_FIELDS, setsNothing, withoutFields } from "../policy/fields";
-import type { Write } from "./adapter";
+import type { Reading, Write } from "./adapter";
 import type { Entities } from "./entities";
 
 type Details = Partial<Omit<Write, "entities" | "operation" | "fields">>;
+
+/** A reader whose call only writes may give the bare list. */
+export function asReading(reading: Reading | Write[] | undefined): Reading | undefined {
+  return Array.isArray(reading) ? { writes: reading } : reading;
+}
 
 export function inserts(entities: readonly Entity[], details?: Details): Write[] {
   return [{ entities, operation: "insert", fields: NO_FIELDS, route: "bypass", ...details }];

@@ -29,16 +29,18 @@ export function isIn(path: readonly string[], values: readonly Literal[]): Predi
   return { kind: "in", path, values };
 }
 
+/** The same filter with each comparison replaced. */
+export function mapComparisons(
+  filter: Predicate,
+  replace: (test: Extract<Predicate, { kind: "in" }>) => Predicate,
+): Predicate {
+  if (filter.kind === "unknown") return filter;
+  if (filter.kind === "in") return replace(filter);
+  if (filter.kind === "not") return not(mapComparisons(filter.part, replace));
+  return { kind: filter.kind, parts: filter.parts.map((part) => mapComparisons(part, replace)) };
+}
+
 /** The same filter, as seen from a row that refers to the filtered one by `relation`. */
 export function below(relation: string, filter: Predicate): Predicate {
-  switch (filter.kind) {
-    case "in":
-      return isIn([relation, ...filter.path], filter.values);
-    case "not":
-      return not(below(relation, filter.part));
-    case "unknown":
-      return filter;
-    default:
-      return { kind: filter.kind, parts: filter.parts.map((part) => below(relation, part)) };
-  }
+  return mapComparisons(filter, ({ path, values }) => isIn([relation, ...path], values));
 }

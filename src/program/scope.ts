@@ -2,7 +2,7 @@
 // and the answer stays valid for as long as the file does.
 import ts from "typescript";
 import { addTo, weakMemo } from "./memo";
-import { findOwn, isAccess, isFunction, walk, wrapped } from "./syntax";
+import { findOwn, isAccess, isAssignment, isFunction, walk, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
 
@@ -148,9 +148,7 @@ export const referencesTo = weakMemo((declaration: ts.Node): readonly ts.Identif
 export function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
   const outer = wrapped(target);
   const { parent } = outer;
-  if (!ts.isBinaryExpression(parent) || parent.left !== outer) return undefined;
-  const { kind } = parent.operatorToken;
-  return kind >= SyntaxKind.FirstAssignment && kind <= SyntaxKind.LastAssignment ? parent : undefined;
+  return isAssignment(parent) && parent.left === outer ? parent : undefined;
 }
 
 export function reassignmentsOf(declaration: ts.Node): ts.BinaryExpression[] {

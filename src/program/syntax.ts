@@ -53,6 +53,14 @@ export function isAssignment(node: ts.Node): node is Assignment & { readonly ass
   return kind >= SyntaxKind.FirstAssignment && kind <= SyntaxKind.LastAssignment;
 }
 
+/** `++` or `--`, before or after its operand. */
+export function isIncrement(node: ts.Node): boolean {
+  return (
+    (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) &&
+    (node.operator === SyntaxKind.PlusPlusToken || node.operator === SyntaxKind.MinusMinusToken)
+  );
+}
+
 /** Parentheses and type-level wrappers, which leave the value as it is. */
 export function isWrapper(node: ts.Node): boolean {
   return WRAPPERS.has(node.kind);

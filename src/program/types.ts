@@ -147,12 +147,6 @@ export class Types {
     });
   }
 
-  /** Whether the project's `lib` gives a global interface this member. */
-  globalHas(name: string, member: string, from: ts.Node): boolean {
-    const symbol = this.checker.getSymbolsInScope(from, ts.SymbolFlags.Interface).find((each) => each.name === name);
-    return symbol !== undefined && this.checker.getDeclaredTypeOfSymbol(symbol).getProperty(member) !== undefined;
-  }
-
   hasGlobal(name: string, from: ts.Node): boolean {
     return this.checker.getSymbolsInScope(from, ts.SymbolFlags.Value).some((symbol) => symbol.name === name);
   }

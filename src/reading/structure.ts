@@ -7,6 +7,7 @@ import { argumentsOf, calledName, calleeOf, isAccess, isCall, keyOf, receiverOf 
 import { isUntyped } from "../program/types";
 import type { Operand } from "./operand";
 import { entryName } from "./sources";
+import { packageOf } from "../program/libraries";
 
 /** An entry with no name stands for keys that cannot be told. */
 export interface Entry {
@@ -168,6 +169,18 @@ export function isString(operand: Operand): boolean {
   if (operand.node && isSingleValue(operand.node)) return ts.isStringLiteralLike(operand.node);
   const type = operand.type();
   return type !== undefined && operand.types.alternatives(type).some(({ flags }) => flags & ts.TypeFlags.StringLike);
+}
+
+export function isUntypedValue(operand: Operand): boolean {
+  const type = operand.type();
+  return type !== undefined && isUntyped(type);
+}
+
+/** Whether its type has this member, as declared by one of `packages`. */
+export function hasMemberFrom(packages: readonly string[], operand: Operand, name: string): boolean {
+  const type = operand.type();
+  const declarations = (type && operand.types.member(type, name)?.declarations) ?? [];
+  return declarations.some((each) => packages.includes(packageOf(each) ?? ""));
 }
 
 /** For calls such as `set("a", 1)` and `set({ a: 1 })`, which take a name or a payload. */

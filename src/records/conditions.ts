@@ -22,10 +22,6 @@ import type { Predicate } from "../policy/predicate";
 import { constraintOfType } from "../reading/operand";
 import { entitiesOf, typeOf } from "./identity";
 
-export function conditionsOf({ policy, fields }: Entity): Condition[] {
-  return [policy, ...fields.map((field) => field.policy)].flatMap((each) => each?.when ?? []);
-}
-
 /** The condition's path as the code spells it: a marker in the `tables` setting names columns. */
 function propertyPath(entity: Entity, { path }: Condition): string[] {
   return path.map((key, index) => (index === 0 ? (entity.field(key)?.name ?? key) : key));
@@ -131,7 +127,7 @@ export function isOutsideState(
 
 /** After a save, what was assigned is what is stored. A row inserted without the field is taken to start out open. */
 export function noteStoredState(run: Run, entity: Entity, record: HeapObject, wasNew: boolean): void {
-  for (const condition of conditionsOf(entity).filter(({ path }) => path.length === 1)) {
+  for (const condition of entity.conditions.filter(({ path }) => path.length === 1)) {
     for (const field of conditionFields(run, entity, record, condition)) {
       const assigned = run.state.trait(field, ASSIGNED_VALUE);
       const before =
@@ -148,7 +144,7 @@ export function noteStoredState(run: Run, entity: Entity, record: HeapObject, wa
 
 /** A record that a query loaded or wrote is in whatever state the query says. */
 export function noteFilteredState(run: Run, entity: Entity, record: HeapObject, where: Predicate): void {
-  for (const condition of conditionsOf(entity)) {
+  for (const condition of entity.conditions) {
     const constraint = filtered(run, entity, condition, where);
     for (const field of conditionFields(run, entity, record, condition))
       run.state.setTrait(field, STORED_VALUE, constraint);
@@ -157,7 +153,7 @@ export function noteFilteredState(run: Run, entity: Entity, record: HeapObject, 
 
 /** A record-level update, such as `invoice.update({ sent: true })`, stores what it sets. */
 export function noteAssignedFields(run: Run, entity: Entity, record: HeapObject, fields: Fields): void {
-  for (const condition of conditionsOf(entity).filter(({ path }) => path.length === 1)) {
+  for (const condition of entity.conditions.filter(({ path }) => path.length === 1)) {
     const name = fields.names.find((each) => isSameField(entity, each, condition.path[0] ?? ""));
     if (name === undefined) continue;
     const assigned = { value: fields.assigned?.(name) ?? ANY_VALUE, onEveryPath: true };

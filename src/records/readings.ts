@@ -9,7 +9,7 @@ import { readStatements, type Statements } from "../orms/raw-sql";
 import { updates } from "../orms/writes";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { below } from "../policy/predicate";
-import { conditionsOf, noteFilteredState } from "./conditions";
+import { noteFilteredState } from "./conditions";
 import { entitiesOf, isNew } from "./identity";
 import { reportIfLocked } from "./locks";
 import { type Occasion, recordsIn } from "./occasion";
@@ -132,7 +132,7 @@ function seenFromChild(
   const link = child.fields.find(
     ({ relation }) => relation?.holdsKey && run.flow.catalog.targetOf(relation) === parent,
   );
-  if (!link || !(record ?? where) || !conditionsOf(child).some(({ path }) => path[0] === link.name)) return {};
+  if (!link || !(record ?? where) || !child.conditions.some(({ path }) => path[0] === link.name)) return {};
   const standIn = run.create("unknown", run.unit);
   if (record) initialise(standIn, link.name, [record]);
   else if (where) noteFilteredState(run, child, standIn, below(link.name, where));

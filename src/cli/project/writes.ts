@@ -31,7 +31,7 @@ export interface ProjectWrite {
 }
 
 /** The same in every program that holds the file. */
-function keyOf(node: ts.Node): string {
+export function nodeKey(node: ts.Node): string {
   return `${node.getSourceFile().fileName}:${node.pos}:${node.end}`;
 }
 
@@ -51,13 +51,13 @@ function isCalledIn({ source, analysis }: ProjectFile, name: string, fn: ts.Node
     if (!isCall(parent) || wrapped(calleeOf(parent)) !== callee) return false;
     const isRecursive = source === fn.getSourceFile() && contains(fn, parent);
     const { resolver } = analysis.flow.project;
-    return !isRecursive && resolver.implementations(parent).some((each) => keyOf(each) === keyOf(fn));
+    return !isRecursive && resolver.implementations(parent).some((each) => nodeKey(each) === nodeKey(fn));
   });
 }
 
 function callersTest(files: readonly ProjectFile[], findings: readonly WriteFinding[]): (of: WriteFinding) => boolean {
   const passedThrough = new Set(
-    findings.flatMap(({ node, trail }) => (trail ? `${keyOf(node)} ${keyOf(trail.next?.call ?? node)}` : [])),
+    findings.flatMap(({ node, trail }) => (trail ? `${nodeKey(node)} ${nodeKey(trail.next?.call ?? node)}` : [])),
   );
   const isCalled = memo((fn: ts.Node) => {
     const name = ts.isSourceFile(fn) ? undefined : (nameOf(fn) ?? nameOf(wrapped(fn).parent));
@@ -66,7 +66,7 @@ function callersTest(files: readonly ProjectFile[], findings: readonly WriteFind
   // A caller that hands over a SELECT leaves no write to show for it.
   return ({ isDeferred, isRawSql, node, site }) =>
     isDeferred === true &&
-    (passedThrough.has(`${keyOf(node)} ${keyOf(site)}`) || (isRawSql === true && isCalled(unitOf(site))));
+    (passedThrough.has(`${nodeKey(node)} ${nodeKey(site)}`) || (isRawSql === true && isCalled(unitOf(site))));
 }
 
 function unknownOf({ entity, isRawSql, operation }: WriteFinding, fields: Fields): Unknown | undefined {

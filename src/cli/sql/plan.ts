@@ -39,8 +39,7 @@ function byTable(rows: readonly Mapping[]): [TableName, Mapping[]][] {
 }
 
 function warnOfTableless(mappings: readonly Mapping[], rows: readonly Mapping[], warn: Warn): void {
-  const policiesOf = ({ entity }: Mapping): string[] =>
-    [entity, ...entity.fields].flatMap(({ policy }) => policy?.subject ?? []);
+  const policiesOf = ({ entity }: Mapping): string[] => entity.policies.map(({ subject }) => subject);
   const enforced = new Set(rows.flatMap(policiesOf));
   const others = unique(mappings.flatMap(policiesOf)).filter((subject) => !enforced.has(subject));
   if (others.length === 0) return;

@@ -6,6 +6,7 @@ import { isIn, relativePath } from "../../settings/paths";
 import type { LoadedProject, ProjectFile } from "../project/load";
 import { type FilePlace, placeOfName, type Subject } from "../project/subjects";
 import { isTest } from "./evidence";
+import { nodeKey } from "../project/writes";
 
 export type Home =
   | ({ readonly kind: "source"; readonly declaration: ts.Node } & FilePlace)
@@ -17,10 +18,6 @@ const GENERATED =
 
 function isGenerated({ text }: ts.SourceFile): boolean {
   return (ts.getLeadingCommentRanges(text, 0) ?? []).some(({ pos, end }) => GENERATED.test(text.slice(pos, end)));
-}
-
-function keyOf(declaration: ts.Node): string {
-  return `${declaration.getSourceFile().fileName}:${declaration.pos}:${declaration.end}`;
 }
 
 export class Homes {
@@ -35,7 +32,7 @@ export class Homes {
     for (const subject of subjects) {
       const { declarations, fields } = subject.entity;
       for (const node of [...declarations, ...fields.flatMap(({ declaration }) => declaration ?? [])])
-        addTo(this.users, keyOf(node), subject);
+        addTo(this.users, nodeKey(node), subject);
     }
   }
 
@@ -58,7 +55,7 @@ export class Homes {
     const declaration = declarations
       .toSorted((a, b) => isNameless(a) - isNameless(b))
       .find(
-        (each) => this.isEditable(each) && (this.users.get(keyOf(each)) ?? []).every((user) => family.includes(user)),
+        (each) => this.isEditable(each) && (this.users.get(nodeKey(each)) ?? []).every((user) => family.includes(user)),
       );
     if (declaration) return { kind: "source", declaration, ...placeOfName(declaration) };
     return { kind: "setting", setting: entity.isRow || !declaredAt ? "tables" : "entities" };

@@ -8,7 +8,7 @@ import type { Entities } from "../entities";
 import { sqlCondition } from "../filters";
 import { mongoFilter } from "../mongo";
 import { parametersIn } from "../sql-text";
-import { deletes, inserts, updates } from "../writes";
+import { asReading, deletes, inserts, updates } from "../writes";
 import { MIKRO_ORM } from "./properties";
 import { ofEntityName, useOf } from "./targets";
 
@@ -48,8 +48,7 @@ function onBuilder(
   return (call, lookup) => {
     if (!call.owner()?.endsWith("QueryBuilder")) return undefined;
     const chain = call.chain();
-    const reading = read(builderEntities(chain, call, lookup), chain, call);
-    return Array.isArray(reading) ? { writes: reading } : reading;
+    return asReading(read(builderEntities(chain, call, lookup), chain, call));
   };
 }
 

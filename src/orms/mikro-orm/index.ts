@@ -11,7 +11,7 @@ import { libraryDecorators } from "../decorators";
 import { isCreateHook } from "../hooks";
 import { mongoFilter } from "../mongo";
 import { parametersIn } from "../sql-text";
-import { deletes, inferredConflict, inserts, updates, upserts } from "../writes";
+import { asReading, deletes, inferredConflict, inserts, updates, upserts } from "../writes";
 import { BUILDER_CALLS, builderInsert } from "./builders";
 import { behindType, models } from "./models";
 import { MIKRO_ORM } from "./properties";
@@ -23,8 +23,7 @@ const IMPORTS_LIBRARY = /@mikro-orm\//;
 function onEntity(read: (use: Use) => Reading | Write[]): CallReader {
   return (call, lookup) => {
     const use = useOf(call, lookup);
-    const reading = use && read(use);
-    return Array.isArray(reading) ? { writes: reading } : reading;
+    return asReading(use && read(use));
   };
 }
 

@@ -1,7 +1,6 @@
 // What a call is made on. `models.X || model(…)` makes every document `any`, so values are followed before types.
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { packageOf } from "../../program/libraries";
 import { initializerOf } from "../../program/resolver";
 import {
   calledName,
@@ -15,10 +14,10 @@ import {
   receiverOf,
   rootOf,
 } from "../../program/syntax";
-import { isUntyped } from "../../program/types";
 import { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import type { Entities } from "../entities";
+import { hasMemberFrom } from "../../reading/structure";
 
 /** A `document` may be a list of them. A `part` is a subdocument, an array or a map inside one. */
 export type Kind = "model" | "query" | "document" | "part" | "collection";
@@ -46,18 +45,9 @@ const KEEP_DOCUMENTS =
 const HAND_OVER_DOCUMENTS = /^(?:then|forEach|map|flatMap|filter|find|some|every|eachAsync)$/;
 
 function typedKind(operand: Operand): (typeof KINDS)[number] | undefined {
-  const type = operand.type();
-  const has = (name: string): boolean =>
-    (type && operand.types.member(type, name))?.declarations?.some((each) =>
-      LIBRARIES.includes(packageOf(each) ?? ""),
-    ) ?? false;
+  const has = (name: string): boolean => hasMemberFrom(LIBRARIES, operand, name);
   // A query has the model's `findById` too.
   return KINDS.find(([kind, member]) => has(member) && (kind !== "model" || !has("allowDiskUse")));
-}
-
-export function isUntypedValue(operand: Operand): boolean {
-  const type = operand.type();
-  return type !== undefined && isUntyped(type);
 }
 
 export function handleOf(lookup: Entities, operand: Operand): Handle | undefined {

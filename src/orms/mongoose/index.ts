@@ -4,13 +4,13 @@ import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
 import { isCall, parametersOf, wrapped } from "../../program/syntax";
 import { CallSite, callsOn } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
-import { fieldsNamedBy, fieldsOfEither, itemsOf } from "../../reading/structure";
+import { fieldsNamedBy, fieldsOfEither, isUntypedValue, itemsOf } from "../../reading/structure";
 import type { Adapter, CallReader, Reading } from "../adapter";
 import type { Entities } from "../entities";
 import { MONGO_WRITES, pipelineWrites, updatedFields } from "../mongo";
 import { deletes, inserts, updates } from "../writes";
 import { MONGOOSE } from "./declarations";
-import { type Handle, handleOf, isUntypedValue, type Kind, LIBRARIES, ofCollectionName } from "./handles";
+import { type Handle, handleOf, type Kind, LIBRARIES, ofCollectionName } from "./handles";
 import { behindType, models } from "./models";
 import { NATIVE_WRITES } from "./native";
 import {

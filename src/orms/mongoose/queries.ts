@@ -3,12 +3,12 @@ import type { Entity } from "../../entities/entity";
 import { lockedValues } from "../../policy/constraint";
 import { type Fields, mergeFields, NO_FIELDS } from "../../policy/fields";
 import type { Condition } from "../../policy/policy";
-import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { allOf, anyOf, isIn, mapComparisons, not, type Predicate, UNKNOWN } from "../../policy/predicate";
 import type { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import { fieldsOf, fieldsOfEither, isString, itemsOf, propertyOf } from "../../reading/structure";
 import type { Result, Write } from "../adapter";
-import { equalTo, mapComparisons } from "../filters";
+import { equalTo } from "../filters";
 import { MONGO_WRITES, mongoFilter, updatedFields } from "../mongo";
 import { updatedState } from "../updated-state";
 
@@ -117,7 +117,7 @@ export function queryWrites(call: CallSite, chain: readonly CallSite[], entities
 }
 
 export function conditionsOf(entities: readonly Entity[]): Condition[] {
-  return entities.flatMap((entity) => [entity, ...entity.fields]).flatMap(({ policy }) => policy?.when ?? []);
+  return entities.flatMap((entity) => entity.conditions);
 }
 
 /** A document that is created without the field of a `when` marker is taken to start out open. */

@@ -7,6 +7,7 @@ import type { CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { schemaOf } from "./models";
 import { entitiesOfModels, isModel, isRecord, modelEntities, recordEntities } from "./receivers";
+import { asReading } from "../writes";
 
 type Reader = (entities: readonly Entity[], call: CallSite, lookup: Entities) => Reading | Write[] | undefined;
 
@@ -22,8 +23,7 @@ export function on(readers: { model?: Reader; record?: Reader; table?: Reader; c
       if (call.owner() !== "Sequelize") return undefined;
       return readers.connection?.(entitiesOfModels(lookup, schemaOf(call.context.project).models), call, lookup);
     };
-    const reading = read();
-    return Array.isArray(reading) ? { writes: reading } : reading;
+    return asReading(read());
   };
 }
 

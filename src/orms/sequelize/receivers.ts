@@ -2,7 +2,6 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
 import type { Model } from "../../entities/model";
-import { packageOf } from "../../program/libraries";
 import { initializerOf } from "../../program/resolver";
 import { bindingRoot } from "../../program/scope";
 import { isAccess, isCall, isThis, keyOf, receiverOf } from "../../program/syntax";
@@ -12,17 +11,12 @@ import type { Operand } from "../../reading/operand";
 import type { Entities } from "../entities";
 import { SEQUELIZE } from "./definitions";
 import { schemaOf } from "./models";
+import { hasMemberFrom, isUntypedValue } from "../../reading/structure";
 
 const SAME_MODEL = /^(?:scope|unscoped|schema)$/;
 const GIVES_RECORDS = /^(?:find(?!AndCount)\w+|create|build|bulkCreate|bulkBuild|upsert)$/;
 const SAME_RECORD = /^(?:save|update|reload|set)$/;
 const MAX_STEPS = 6;
-
-function hasLibraryMember(operand: Operand, name: string): boolean {
-  const type = operand.type();
-  const declarations = (type && operand.types.member(type, name)?.declarations) ?? [];
-  return declarations.some((each) => SEQUELIZE.includes(packageOf(each) ?? ""));
-}
 
 /** `Payment` of `db.Payment`, or of `const { Payment } = db`. */
 function keyTaken(operand: Operand): string | undefined {
@@ -52,7 +46,7 @@ function modelsBehind(model: Operand, steps = 0): Model[] {
     const declared = declaration && models.find(({ declarations }) => declarations.includes(declaration));
     const named = declared ?? byName.get(keyTaken(each) ?? "");
     const type = named && !declared ? each.type() : undefined;
-    return !type || isUntyped(type) || hasLibraryMember(each, "findAll") ? named : undefined;
+    return !type || isUntyped(type) || hasMemberFrom(SEQUELIZE, each, "findAll") ? named : undefined;
   });
 }
 
@@ -85,33 +79,28 @@ function modelsOfResult(record: Operand, steps = 0): Model[] {
   });
 }
 
-function isVague(operand: Operand): boolean {
-  const type = operand.type();
-  return type !== undefined && isUntyped(type);
-}
-
 export function isModel(operand: Operand): boolean {
-  return hasLibraryMember(operand, "findAll") || (isVague(operand) && isUntypedModel(operand));
+  return hasMemberFrom(SEQUELIZE, operand, "findAll") || (isUntypedValue(operand) && isUntypedModel(operand));
 }
 
 function isUntypedModel(operand: Operand): boolean {
   return (
     modelsBehind(operand).length > 0 ||
-    operand.find((each) => hasLibraryMember(each, "findAll") || undefined).length > 0
+    operand.find((each) => hasMemberFrom(SEQUELIZE, each, "findAll") || undefined).length > 0
   );
 }
 
 export function isRecord(operand: Operand): boolean {
-  if (!isVague(operand)) return hasLibraryMember(operand, "isNewRecord");
+  if (!isUntypedValue(operand)) return hasMemberFrom(SEQUELIZE, operand, "isNewRecord");
   return (
     modelsOfResult(operand).length > 0 ||
-    operand.find((each) => hasLibraryMember(each, "isNewRecord") || undefined).length > 0
+    operand.find((each) => hasMemberFrom(SEQUELIZE, each, "isNewRecord") || undefined).length > 0
   );
 }
 
 /** Whether a call that no type accounts for is made on a model or a record. */
 export function isOnUntyped({ receiver }: CallSite): boolean {
-  return receiver.exists && isVague(receiver) && (isModel(receiver) || isRecord(receiver));
+  return receiver.exists && isUntypedValue(receiver) && (isModel(receiver) || isRecord(receiver));
 }
 
 export function entitiesOfModels({ catalog }: Entities, models: readonly Model[]): Entity[] {

@@ -11,7 +11,7 @@ import { libraryDecorators } from "../decorators";
 import type { Entities } from "../entities";
 import { MONGO_WRITES } from "../mongo";
 import { parametersIn, taggedTexts } from "../sql-text";
-import { deletes, inserts, relinks, restores, updates, upserts } from "../writes";
+import { asReading, deletes, inserts, relinks, restores, updates, upserts } from "../writes";
 import { builderFilter, criteria } from "./filters";
 import { models, TYPEORM } from "./models";
 
@@ -67,8 +67,7 @@ function useOf(call: CallSite, lookup: Entities): Use | undefined {
 function onEntity(read: (use: Use, call: CallSite) => Reading | Write[]): CallReader {
   return (call, lookup) => {
     const use = useOf(call, lookup);
-    const reading = use && read(use, call);
-    return Array.isArray(reading) ? { writes: reading } : reading;
+    return asReading(use && read(use, call));
   };
 }
 
@@ -107,8 +106,7 @@ function onBuilder(
   return (call, lookup) => {
     if (!call.owner()?.endsWith("QueryBuilder")) return undefined;
     const chain = call.chain();
-    const reading = read(builderEntities(chain, call, lookup), chain, lookup, call);
-    return Array.isArray(reading) ? { writes: reading } : reading;
+    return asReading(read(builderEntities(chain, call, lookup), chain, lookup, call));
   };
 }
 
