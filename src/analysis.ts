@@ -11,7 +11,7 @@ import { ALL_INPUTS, NO_INPUTS } from "./flow/reach";
 import { Relevance } from "./flow/relevance";
 import type { Flow } from "./flow/run";
 import { Summaries } from "./flow/summaries";
-import { triage, type Triage } from "./flow/triage";
+import { unitsToRun } from "./flow/triage";
 import { asHatch } from "./hatches/casts";
 import { overriddenGuards } from "./hatches/guards";
 import { Hatches } from "./hatches/hatches";
@@ -34,8 +34,6 @@ export interface Fault<F extends Finding = Finding> {
   /** What allows it where it stands. */
   readonly allowedBy: Allowance | undefined;
 }
-
-const EVERY_UNIT: Triage = { needsRun: true, units: [] };
 
 function createFlow(project: Project, settings: Settings): Flow {
   const orms = new Orms(project, settings);
@@ -73,14 +71,11 @@ export class Analysis {
   findingsIn(file: ts.SourceFile): Finding[] {
     const { flow } = this;
     const findings: Finding[] = [];
-    const units = new Set<ts.Node>([file]);
+    const units = new Set<ts.Node>(flow.hasRecords ? [file] : unitsToRun(flow, file));
     for (const unit of units) {
-      const { needsRun, units: nested } = flow.hasRecords ? EVERY_UNIT : orGiveUp(() => triage(flow, unit), EVERY_UNIT);
-      for (const inner of nested) units.add(inner);
-      if (!needsRun) continue;
       const summary = flow.summaries.of(unit, NO_INPUTS);
       for (const finding of summary.findings) findings.push(finding);
-      for (const inner of summary.units) units.add(inner);
+      if (flow.hasRecords) for (const inner of summary.units) units.add(inner);
       if (flow.hasRecords && ts.isClassLike(unit)) findings.push(...orGiveUp(() => overriddenGuards(flow, unit), []));
     }
     return findings;

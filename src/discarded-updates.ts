@@ -6,7 +6,6 @@ import { initializerOf } from "./program/resolver";
 import { declarationOf, referencesTo } from "./program/scope";
 import {
   calledName,
-  findAll,
   isAccess,
   isFunction,
   isResultUnused,
@@ -16,6 +15,7 @@ import {
   wrapped,
 } from "./program/syntax";
 import { ALL_INPUTS } from "./flow/reach";
+import { indexOf } from "./program/file-index";
 
 export interface DiscardedUpdate {
   readonly call: ts.CallExpression;
@@ -142,7 +142,8 @@ function isValueUpdate(flow: Flow, call: ts.CallExpression, method: string, rece
 }
 
 export function discardedUpdatesIn(flow: Flow, file: ts.SourceFile): DiscardedUpdate[] {
-  return findAll(file, ts.isCallExpression).flatMap((call) => {
+  return indexOf(file).calls.flatMap((call) => {
+    if (!ts.isCallExpression(call)) return [];
     const receiver = receiverOf(call);
     const method = receiver && isDiscarded(call) ? calledName(call) : undefined;
     if (!receiver || method === undefined) return [];

@@ -6,7 +6,19 @@ import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
 import { isModuleLevel, reassignmentsOf } from "../program/scope";
-import { calleeOf, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../program/syntax";
+import {
+  argumentsOf,
+  type Call,
+  calleeOf,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isStatic,
+  isThis,
+  nameOf,
+  unwrap,
+  wrapped,
+} from "../program/syntax";
 import type { Constant } from "./constant";
 import { declaredType, hasNoInside, initialValue, isFilledData, readonlyTypesAt, spelledAt, typesAt } from "./contents";
 import { freezeKind, isAsConst } from "./freezing";
@@ -121,6 +133,14 @@ export class Constants {
       external === "RegExp" ||
       (declaration !== undefined && isFunction(declaration) && /RegExp|\/[a-z]*[gy]/.test(declaration.body.getText()))
     );
+  }
+
+  /** `Object.freeze({ … })` as the whole value of a shared constant. */
+  isFrozenLiteral(call: Call): boolean {
+    const [argument] = argumentsOf(call).map(unwrap);
+    const constant = this.of(wrapped(call).parent);
+    const isLiteral = argument && (ts.isObjectLiteralExpression(argument) || ts.isArrayLiteralExpression(argument));
+    return isLiteral === true && constant?.kind === "declared" && !constant.isLocal;
   }
 
   /** `Object.freeze(settings);` as a top-level statement, which holds by the time any function runs. */

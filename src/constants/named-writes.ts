@@ -2,7 +2,8 @@
 import ts from "typescript";
 import { FUNCTIONS, METHODS } from "../flow/builtin-table";
 import type { Project } from "../program/project";
-import { assignmentTo, longestAccess, mentionsOf } from "../program/scope";
+import { mentionsOf } from "../program/file-index";
+import { assignmentTo, longestAccess } from "../program/scope";
 import {
   calledName,
   calleeOf,

@@ -2,7 +2,8 @@ import ts from "typescript";
 import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
 import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
-import { declarationOf, isModuleLevel, mentionsOf, referencesTo } from "../program/scope";
+import { indexOf, mentionsOf, within } from "../program/file-index";
+import { declarationOf, isModuleLevel, referencesTo } from "../program/scope";
 import { FOUND, searcher, type Step } from "../program/search";
 import {
   argumentsOf,
@@ -10,16 +11,14 @@ import {
   type Call,
   calledName,
   calleeOf,
-  contains,
   enclosingFunction,
-  findAll,
   isAccess,
   isAssignment,
   isCall,
   isFunction,
-  isIncrement,
   isThis,
   isWrapper,
+  isWritten,
   keyOf,
   nameOf,
   parametersOf,
@@ -40,9 +39,9 @@ interface Place {
 
 const MAX_DEPTH = 3;
 
-const argumentsObjectsIn = weakMemo((fn: ts.Node) =>
-  mentionsOf("arguments", fn.getSourceFile()).filter((each) => contains(fn, each)),
-);
+const selvesIn = weakMemo((fn: ts.Node) => within(fn, indexOf(fn.getSourceFile()).selves));
+
+const argumentsObjectsIn = weakMemo((fn: ts.Node) => within(fn, mentionsOf("arguments", fn.getSourceFile())));
 
 /**
  * A filter that spares the checker. It walks forward from a value by names alone, and so may say yes too often.
@@ -79,8 +78,7 @@ export class Demand {
     const { node, depth, mayLeave } = place;
     if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node))
       return this.fromVariable(node, place);
-    if (isFunction(node))
-      return findAll(node.body, (each): each is ts.Node => isThis(each)).flatMap((each) => this.at(each, depth, false));
+    if (isFunction(node)) return selvesIn(node).flatMap((each) => this.at(each, depth, false));
     const { parent } = node;
     const on = (to: ts.Node, change = 0): Place[] => this.at(to, depth + change, mayLeave);
     if (isWrapper(parent) || ts.isAwaitExpression(parent)) return on(parent);
@@ -143,14 +141,8 @@ export class Demand {
 
   private fromMember(access: ts.AccessExpression, place: Place): Step<Place> {
     const { depth, mayLeave } = place;
-    const outer = wrapped(access);
-    const { parent } = outer;
-    const isWritten =
-      isIncrement(parent) ||
-      ts.isDeleteExpression(parent) ||
-      (isAssignment(parent) && parent.left === outer) ||
-      (ts.isArrayLiteralExpression(parent) && isAssignment(parent.parent) && parent.parent.left === parent);
-    if (isWritten && depth === 0) return FOUND;
+    const { parent } = wrapped(access);
+    if (depth === 0 && isWritten(access)) return FOUND;
     if (!isCall(parent) || calleeOf(parent) !== access) return this.at(access, depth - 1, mayLeave);
     const builtin = this.inBuiltin(parent, METHODS.get(keyOf(access) ?? ""), place);
     return builtin === FOUND

@@ -1,6 +1,6 @@
 // Constants that reach a function through a field or an outer variable, put there by other code.
 import ts from "typescript";
-import { type ClassNode, fieldAssignments, ownerOf, thisContainer } from "../program/classes";
+import { type ClassNode, fieldAssignments, ownerOfField, thisContainer } from "../program/classes";
 import { initializerOf } from "../program/resolver";
 import {
   assignmentTo,
@@ -125,8 +125,7 @@ export function noteField(run: Run, access: Access, holder: Value): ts.Node | un
   if (name === undefined || !relevance.anyFieldMayHoldConstant(name, isThis(access.expression))) return undefined;
   if (!isWanted(run, access)) return undefined;
   const field = project.resolver.instanceMember(access, project.members().fields);
-  const container = field && ts.isBinaryExpression(field) ? thisContainer(field) : field;
-  const owner = container && ownerOf(container);
+  const owner = field && ownerOfField(field);
   // A fresh instance and `this` know their fields already.
   for (const object of holder)
     if (object.root.origin !== "fresh" && object.input?.at !== "this") object.instanceOf ??= owner;

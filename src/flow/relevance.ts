@@ -1,18 +1,24 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
-import { type ClassNode, extendsClause, fieldAssignments, instanceMembers } from "../program/classes";
+import {
+  type ClassNode,
+  extendsClause,
+  fieldAssignments,
+  instanceMembers,
+  membersByName,
+  ownerOfField,
+} from "../program/classes";
 import { cached, memo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { declarationOf, isModuleLevel, mentionsOf } from "../program/scope";
+import { mentionsOf, within } from "../program/file-index";
+import { declarationOf, isModuleLevel } from "../program/scope";
 import {
   argumentsOf,
   branchesOf,
   type Call,
   calledName,
   calleeOf,
-  contains,
-  rootOf,
   hasModifier,
   isAccess,
   isAssignment,
@@ -75,15 +81,28 @@ export class Relevance {
     return !isFunction(declaration) && !ts.isClassLike(declaration) && this.search(declaration);
   }
 
-  /** A static member, a module's export, a field or a getter. */
-  mayBeConstantMember(access: ts.AccessExpression): boolean {
+  /** A static member, a module's export or a field of `this`. */
+  mayBeSharedMember(access: ts.AccessExpression): boolean {
     const { resolver } = this.project;
-    const name = keyOf(access) ?? "";
     const { declaration } = resolver.referent(access);
     if (declaration) return this.mayHoldVariable(declaration);
     const owner = resolver.classOfThis(unwrap(access.expression));
-    const isHeld = owner !== undefined && this.fieldMayHoldConstant(owner, name);
-    return isHeld || this.anyFieldMayHoldConstant(name, isThis(access.expression)) || this.getterMayGiveConstant(name);
+    return owner !== undefined && this.fieldMayHoldConstant(owner, keyOf(access) ?? "");
+  }
+
+  /** Some field or getter of this name, in any class. */
+  namesakeMayGiveConstant(name: string, isOwn: boolean): boolean {
+    return this.anyFieldMayHoldConstant(name, isOwn) || this.getterMayGiveConstant(name);
+  }
+
+  /** The very field or getter that is read, which may cost a type. */
+  memberMayGiveConstant(access: ts.AccessExpression): boolean {
+    const { resolver, members } = this.project;
+    const name = keyOf(access) ?? "";
+    const member = resolver.instanceMember(access, members().fields.has(name) ? members().fields : members().getters);
+    if (!member || ts.isGetAccessor(member)) return member !== undefined && this.returnsConstant(member);
+    const owner = ownerOfField(member);
+    return this.constants.of(member) !== undefined || (owner !== undefined && this.fieldMayHoldConstant(owner, name));
   }
 
   /** What the arguments bring is the caller's to check. */
@@ -116,6 +135,17 @@ export class Relevance {
     )(field);
   }
 
+  readonly someFieldMayHoldConstant = memo((owner: ClassNode) =>
+    this.project.resolver
+      .lineage(owner)
+      .flatMap((each) => [
+        ...instanceMembers(each).flatMap((member) => (isFunction(member) ? [] : (nameOf(member) ?? []))),
+        ...fieldAssignments(each).keys(),
+        ANY_KEY,
+      ])
+      .some((name) => this.fieldMayHoldConstant(owner, name)),
+  );
+
   anyFieldMayHoldConstant(name: string, isOwn: boolean): boolean {
     return this.project.members().fields.has(name) && (isOwn ? this.isViewName(name) : this.isPublicName(name));
   }
@@ -140,11 +170,14 @@ export class Relevance {
     if (branches) return branches.some((branch) => this.namesConstant(branch));
     if (ts.isObjectLiteralExpression(node))
       return node.properties.some((each) => ts.isSpreadAssignment(each) && this.namesConstant(each.expression));
-    const root = rootOf(node);
-    const isNamed = [node, root].some((each) =>
-      this.isSharedConstant(this.project.resolver.referent(each).declaration ?? each),
-    );
-    return isNamed && this.search(node);
+    const path: string[] = [];
+    for (let each = node; ; each = unwrap(each.expression)) {
+      const { declaration } = this.project.resolver.referent(each);
+      const constant = declaration && this.constants.of(declaration);
+      if (declaration || !isAccess(each))
+        return constant !== undefined && !constant.isLocal && this.constants.protectsObjectAt(constant, path);
+      path.unshift(keyOf(each) ?? ANY_KEY);
+    }
   }
 
   private isSharedConstant(node: ts.Node): boolean {
@@ -159,7 +192,7 @@ export class Relevance {
   private readonly returnsView = memo(
     (fn: ts.Node) =>
       this.constants.of(fn) !== undefined ||
-      (isFunction(fn) && mentionsOf("freeze", fn.getSourceFile()).some((each) => contains(fn, each))),
+      (isFunction(fn) && within(fn, mentionsOf("freeze", fn.getSourceFile())).length > 0),
   );
 
   private fieldsNamed(name: string): ts.Node[] {
@@ -171,8 +204,7 @@ export class Relevance {
       return [(node as ts.AwaitExpression).expression];
     if (ts.isIdentifier(node) || isAccess(node)) return this.named(node);
     if (isCall(node)) return this.sourcesOfResult(node);
-    if (ts.isObjectLiteralExpression(node))
-      return node.properties.filter((property) => !isFunction(unwrap(initializerOf(property) ?? (property as never))));
+    if (ts.isObjectLiteralExpression(node)) return node.properties.filter(isData);
     if (ts.isArrayLiteralExpression(node)) return node.elements;
     if (this.isSharedConstant(node)) return FOUND;
     if (isFunction(node)) return returnsPrimitive(node) ? [] : resultsOf(node);
@@ -192,7 +224,7 @@ export class Relevance {
       const name = keyOf(each) ?? ANY_KEY;
       const owner = resolver.classOfThis(unwrap(each.expression));
       const getter = owner && members().getters.has(name) ? resolver.inheritedMember(owner, name) : undefined;
-      if (owner) return getter ? [getter] : this.fieldSources(owner, name);
+      if (owner) return getter ? [getter] : this.fieldSources(owner, name, path[0]);
       if (this.isPublicName(name)) return FOUND;
       path.unshift(name);
     }
@@ -232,13 +264,28 @@ export class Relevance {
     );
   });
 
-  private fieldSources(owner: ClassNode, name: string): ts.Node[] {
+  /** What is stored in a field or, given a key, in that property of it. */
+  private fieldSources(owner: ClassNode, name: string, key = ANY_KEY): ts.Node[] {
+    const atKey = (source: ts.Node): readonly ts.Node[] => {
+      const value = unwrap((isAssignment(source) ? source.right : firstValueOf(source)) ?? (source as ts.Expression));
+      const isWhole = !isAssignment(source) || isThis(unwrap((unwrap(source.left) as ts.AccessExpression).expression));
+      const isOther = (property: ts.Node): boolean => key !== ANY_KEY && (nameOf(property) ?? key) !== key;
+      if (isWhole && ts.isObjectLiteralExpression(value) && !ts.isParameter(source) && !this.isSharedConstant(source))
+        return value.properties.filter((property) => !isOther(property) && isData(property));
+      return [isAssignment(source) ? source.right : source];
+    };
     return this.project.resolver
       .lineage(owner)
       .flatMap((each) => [
-        ...instanceMembers(each).filter((member) => !isFunction(member) && nameOf(member) === name),
-        ...(fieldAssignments(each).get(name) ?? []).map(({ right }) => right),
+        ...[
+          ...(membersByName(each).get(name) ?? []).filter((member) => !isFunction(member)),
+          ...(fieldAssignments(each).get(name) ?? []),
+        ].flatMap(atKey),
         ...givenToWhole(each),
       ]);
   }
+}
+
+function isData(property: ts.Node): boolean {
+  return !isFunction(unwrap(initializerOf(property) ?? (property as never)));
 }

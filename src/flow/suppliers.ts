@@ -31,9 +31,7 @@ export function resultsOf(fn: FunctionNode): ts.Node[] {
 }
 
 /** What a function assigns to the properties of its parameters. */
-export function storedBy(fn: FunctionNode): ts.Node[] {
-  return fn.parameters.flatMap(assignedTo);
-}
+export const storedBy = weakMemo((fn: FunctionNode): readonly ts.Node[] => fn.parameters.flatMap(assignedTo));
 
 /** What a constructor passes to its parent's or merges onto `this`, either of which may end up in any field. */
 export const givenToWhole = weakMemo((owner: ClassNode): readonly ts.Expression[] => {

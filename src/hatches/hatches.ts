@@ -3,7 +3,7 @@ import { ANY_TAG, taggedIn, tagOn } from "../entities/tags";
 import { once } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { mentionsOf } from "../program/scope";
+import { mentionsOf } from "../program/file-index";
 import {
   type Call,
   calledName,

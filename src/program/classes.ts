@@ -1,18 +1,17 @@
 import ts from "typescript";
+import { indexOf, within } from "./file-index";
 import { addTo, weakMemo } from "./memo";
-import { declarationOf } from "./scope";
+import { assignmentTo, declarationOf, longestAccess } from "./scope";
 import {
-  findAll,
   findOwn,
   type FunctionNode,
   isAccess,
   isAssignment,
   isFunction,
   isStatic,
-  isThis,
   keyOf,
   nameOf,
-  unwrap,
+  wrapped,
 } from "./syntax";
 
 /** A class, or a function used as one, whose methods are on its `prototype`. */
@@ -72,6 +71,12 @@ export const instanceMembers = weakMemo((owner: ClassNode): readonly ts.Node[] =
   ];
 });
 
+export const membersByName = weakMemo((owner: ClassNode): ReadonlyMap<string | undefined, readonly ts.Node[]> => {
+  const byName = new Map<string | undefined, ts.Node[]>();
+  for (const member of instanceMembers(owner)) addTo(byName, nameOf(member), member);
+  return byName;
+});
+
 export function staticMembers(owner: ClassNode): readonly ts.Node[] {
   const assigned = assignedMembers(owner.getSourceFile()).statics.get(owner) ?? [];
   return ts.isClassLike(owner) ? [...owner.members.filter(isStatic), ...assigned] : assigned;
@@ -95,6 +100,12 @@ export function ownerOf(member: ts.Node): ClassNode | undefined {
   }
   if (isAssignment(parent) && isAccess(parent.left)) return prototypeOwner(parent.left.expression);
   return assignedMembers(member.getSourceFile()).instance.has(member) ? member : undefined;
+}
+
+/** Like `ownerOf`, and for a `this.name = …` that declares a field too. */
+export function ownerOfField(field: ts.Node): ClassNode | undefined {
+  const container = ts.isBinaryExpression(field) ? thisContainer(field) : field;
+  return container && ownerOf(container);
 }
 
 /** The function or class member that gives `this` its meaning here. */
@@ -131,11 +142,11 @@ export const fieldAssignments = weakMemo((owner: ClassNode): ReadonlyMap<string,
   const byField = new Map<string, ts.BinaryExpression[]>();
   const bodies =
     ts.isClassLike(owner) || ts.isObjectLiteralExpression(owner) ? [owner] : [owner, ...instanceMembers(owner)];
-  for (const assignment of bodies.flatMap((body) => findAll(body, isAssignment))) {
-    let target = unwrap(assignment.left);
-    while (isAccess(target) && !isThis(unwrap(target.expression))) target = unwrap(target.expression);
-    const field = isAccess(target) ? keyOf(target) : undefined;
-    if (field !== undefined) addTo(byField, field, assignment);
+  for (const self of bodies.flatMap((body) => within(body, indexOf(body.getSourceFile()).selves))) {
+    const { parent } = wrapped(self);
+    const field = isAccess(parent) ? keyOf(parent) : undefined;
+    const assignment = field === undefined ? undefined : assignmentTo(longestAccess(self));
+    if (field !== undefined && assignment) addTo(byField, field, assignment);
   }
   return byField;
 });

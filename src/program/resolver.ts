@@ -2,8 +2,8 @@ import ts from "typescript";
 import {
   type ClassNode,
   extendsClause,
-  instanceMembers,
   memberNamed,
+  membersByName,
   ownerOf,
   staticMembers,
   thisContainer,
@@ -11,7 +11,7 @@ import {
 import { importOf, libraryName, requiredModule } from "./imports";
 import { packageOf } from "./libraries";
 import type { Members } from "./members";
-import { cached } from "./memo";
+import { cached, memo } from "./memo";
 import { assignmentTo, declarationOf, reassignmentsOf } from "./scope";
 import {
   type Access,
@@ -129,9 +129,7 @@ export class Resolver {
       receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
     let member = owner && this.inheritedMember(owner, name);
     if (!member) {
-      const symbol = this.types.symbolAt(
-        ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression,
-      );
+      const symbol = this.types.memberAt(access);
       member = symbol && valueDeclarationOf(symbol);
     }
     const value = member && initializerOf(member);
@@ -147,12 +145,12 @@ export class Resolver {
   }
 
   /** The class and its ancestors, nearest first. */
-  lineage(owner: ClassNode): ClassNode[] {
+  readonly lineage = memo((owner: ClassNode): readonly ClassNode[] => {
     const classes: ClassNode[] = [];
     for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each))
       classes.push(each);
     return classes;
-  }
+  });
 
   superclass(owner: ClassNode): ClassNode | undefined {
     const base = extendsClause(owner);
@@ -161,9 +159,8 @@ export class Resolver {
   }
 
   inheritedMember(owner: ClassNode, name: string): ts.Node | undefined {
-    return this.lineage(owner)
-      .map((each) => memberNamed(instanceMembers(each), name))
-      .find(Boolean);
+    const named = this.lineage(owner).find((each) => membersByName(each).has(name));
+    return named && memberNamed(membersByName(named).get(name) ?? [], name);
   }
 
   private implementersOf(signature: ts.Node): ts.Node[] {

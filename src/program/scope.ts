@@ -1,8 +1,9 @@
 // Names are resolved by syntax alone: it is several times cheaper than asking the checker,
 // and the answer stays valid for as long as the file does.
 import ts from "typescript";
-import { addTo, weakMemo } from "./memo";
-import { findOwn, isAccess, isAssignment, isFunction, walk, wrapped } from "./syntax";
+import { indexOf, within } from "./file-index";
+import { weakMemo } from "./memo";
+import { findOwn, isAccess, isAssignment, isFunction, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
 
@@ -75,6 +76,11 @@ const namesIn = weakMemo((scope: ts.Node): Names => {
   return names;
 });
 
+/** What the top level of a file declares or imports. */
+export function moduleNames(file: ts.SourceFile): ReadonlyMap<string, ts.Declaration> {
+  return namesIn(file);
+}
+
 /** The declaration, in the same file, that a name in an expression refers to. A global has none. */
 export function declarationOf(identifier: ts.Identifier): ts.Declaration | undefined {
   const { text } = identifier;
@@ -99,49 +105,18 @@ export function isModuleLevel(declaration: ts.Node): boolean {
   return ts.isSourceFile(statement.parent) || ts.isModuleBlock(statement.parent);
 }
 
-const indexed = new WeakSet<ts.SourceFile>();
-
-const identifiersIn = weakMemo((file: ts.SourceFile) => {
-  indexed.add(file);
-  const byName = new Map<string, ts.MemberName[]>();
-  walk(file, (node) => {
-    if (node.kind === SyntaxKind.Identifier || node.kind === SyntaxKind.PrivateIdentifier) {
-      addTo(byName, (node as ts.MemberName).text, node as ts.MemberName);
-    }
-    return !ts.isTypeNode(node) || node.kind === SyntaxKind.ExpressionWithTypeArguments;
-  });
-  return byName;
-});
-
-/** Every place outside types where the file spells this name, as a variable or as a property. */
-export function mentionsOf(name: string, file: ts.SourceFile): readonly ts.MemberName[] {
-  return indexed.has(file) || file.text.includes(name) ? (identifiersIn(file).get(name) ?? []) : [];
-}
-
-function firstFrom(nodes: readonly ts.Node[], position: number): number {
-  let [low, high] = [0, nodes.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((nodes[middle]?.end ?? 0) <= position) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The uses of a variable in its own file, in source order. */
 export const referencesTo = weakMemo((declaration: ts.Node): readonly ts.Identifier[] => {
   const { name } = declaration as ts.NamedDeclaration;
   if (!name || !ts.isIdentifier(name)) return [];
   const file = declaration.getSourceFile();
   const scope = ts.findAncestor(declaration.parent, isFunction) ?? file;
-  const mentions = identifiersIn(file).get(name.text) ?? [];
-  return mentions
-    .slice(firstFrom(mentions, scope.pos), firstFrom(mentions, scope.end))
-    .filter((mention): mention is ts.Identifier => {
-      const { parent } = mention;
-      const isLabel = (parent as ts.NamedDeclaration).name === mention && !ts.isShorthandPropertyAssignment(parent);
-      return !isLabel && ts.isIdentifier(mention) && declarationOf(mention) === declaration;
-    });
+  const mentions = indexOf(file).names.get(name.text) ?? [];
+  return within(scope, mentions).filter((mention): mention is ts.Identifier => {
+    const { parent } = mention;
+    const isLabel = (parent as ts.NamedDeclaration).name === mention && !ts.isShorthandPropertyAssignment(parent);
+    return !isLabel && ts.isIdentifier(mention) && declarationOf(mention) === declaration;
+  });
 });
 
 /** The assignment, plain or compound, that has this expression as its left side. */

@@ -1,6 +1,7 @@
 import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
 import { memo } from "./memo";
+import { DeclaredTypes } from "./declared-types";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
@@ -10,8 +11,26 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 export class Types {
   constructor(private readonly checker: ts.TypeChecker) {}
 
+  private readonly declared = new DeclaredTypes(this);
+
   /** The checker works an expression's type out anew each time it is asked. */
-  readonly at = memo((node: ts.Node): ts.Type => this.checker.getTypeAtLocation(node));
+  readonly at = memo((node: ts.Node): ts.Type => this.declared.exact(node) ?? this.checker.getTypeAtLocation(node));
+
+  /** The member that `holder.name` or `holder["name"]` reads. */
+  memberAt(access: ts.AccessExpression): ts.Symbol | undefined {
+    if (!ts.isPropertyAccessExpression(access)) return this.symbolAt(access.argumentExpression);
+    return this.declared.member(access.expression, access.name.text) ?? this.symbolAt(access.name);
+  }
+
+  /** The type of `this` in a class's instance members. */
+  thisOf(node: ts.ClassLikeDeclaration): ts.Type | undefined {
+    const symbol = node.name && this.symbolAt(node.name);
+    return symbol && (this.checker.getDeclaredTypeOfSymbol(symbol) as ts.InterfaceType).thisType;
+  }
+
+  apparentMember(type: ts.Type, name: string): ts.Symbol | undefined {
+    return this.checker.getApparentType(type).getProperty(name);
+  }
 
   symbolAt(node: ts.Node): ts.Symbol | undefined {
     return this.checker.getSymbolAtLocation(node);
@@ -49,7 +68,7 @@ export class Types {
 
   member(type: ts.Type, name: string): ts.Symbol | undefined {
     for (const alternative of this.alternatives(type)) {
-      const symbol = this.checker.getApparentType(alternative).getProperty(name);
+      const symbol = this.apparentMember(alternative, name);
       if (symbol) return symbol;
     }
     return undefined;

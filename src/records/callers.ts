@@ -6,7 +6,8 @@ import type { Flow, Run } from "../flow/run";
 import { State } from "../flow/state";
 import { SAVED } from "../flow/traits";
 import { Translation } from "../flow/translation";
-import { mentionsOf, referencesTo } from "../program/scope";
+import { mentionsOf } from "../program/file-index";
+import { referencesTo } from "../program/scope";
 import { type Call, calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../program/syntax";
 import { ALL_INPUTS } from "../flow/reach";
 

@@ -7,7 +7,7 @@ import type { WriteFinding } from "../../findings";
 import { unitOf } from "../../flow/functions";
 import type { Fields } from "../../policy/fields";
 import { memo } from "../../program/memo";
-import { mentionsOf } from "../../program/scope";
+import { mentionsOf } from "../../program/file-index";
 import { calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../../program/syntax";
 import type { Terminal } from "../terminal";
 import type { ProjectFile } from "./load";

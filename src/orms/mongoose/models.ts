@@ -4,7 +4,7 @@ import type { Model } from "../../entities/model";
 import { packageOf, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
-import { mentionsOf } from "../../program/scope";
+import { mentionsOf } from "../../program/file-index";
 import { argumentsOf, type Call, calledName, findAll, isAccess, isCall, nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
