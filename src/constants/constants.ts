@@ -79,12 +79,17 @@ export class Constants {
         if (constant.isLocal && constant.declaredBy !== "marker") {
           return readonlyTypesAt(project, constant, path).length > 0;
         }
-        const spelled = spelledAt(initialValue(project, constant.declaration), path);
-        if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node));
+        const isSpelled = this.spellsObjectAt(constant, path);
+        if (isSpelled !== undefined) return isSpelled;
         // A part that is neither spelt out nor typed may as well be a primitive.
         return typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type));
       },
     );
+  }
+
+  /** Absent where only its type can tell. */
+  spellsObjectAt({ declaration }: Constant, path: readonly string[]): boolean | undefined {
+    return spelledAt(initialValue(this.project, declaration), path)?.some(({ node }) => !node || !hasNoInside(node));
   }
 
   private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import { extendsClause } from "../program/classes";
-import { isPlatform } from "../program/libraries";
+import { isPlatform, packageOf } from "../program/libraries";
 import { addTo, cached, once } from "../program/memo";
 import type { Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
@@ -14,6 +14,8 @@ import { taggedIn } from "./tags";
 
 /** What the catalog needs of the libraries in use. */
 export interface ModelSource {
+  /** It is used only in a program that holds one of these, and reads only the calls that they declare. */
+  readonly packages: readonly string[];
   models(project: Project): readonly Model[];
   /** Its markers stand in schema files rather than in the code. */
   readonly hasSchemaFiles?: boolean;
@@ -181,6 +183,17 @@ export class Catalog {
     const entities = [...new Set(this.findInType(type))];
     this.byType.set(type, entities);
     return entities;
+  }
+
+  /** Enough of an expression's type to tell its entity. Type arguments matter only in a promise and in an ORM's own types. */
+  tellingType(node: ts.Node): ts.Type {
+    const { types } = this.project;
+    const rough = types.roughlyAt(node);
+    const declaration = rough?.getSymbol()?.valueDeclaration;
+    const isPlain = declaration && ts.isClassLike(declaration) && types.declarationsOf(rough, "then").length === 0;
+    const library = isPlain ? (packageOf(declaration) ?? "") : "";
+    const isSettled = isPlain && !this.sources.some((source) => source.behindType && source.packages.includes(library));
+    return isSettled ? rough : types.at(node);
   }
 
   /** The entities that a value of this type stands for, without being one of their records. */

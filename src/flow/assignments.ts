@@ -2,7 +2,7 @@ import ts from "typescript";
 import { ANY_VALUE } from "../policy/constraint";
 import { type Fields, named } from "../policy/fields";
 import { declarationOf } from "../program/scope";
-import { type Access, isAccess, isAssignment, isCall, keyOf, nameOf, unwrap } from "../program/syntax";
+import { type Access, isAccess, isAssignment, isCall, keyOf, keyTakenBy, nameOf, unwrap } from "../program/syntax";
 import { type Context, contextOf } from "../reading/context";
 import { Operand } from "../reading/operand";
 import { fieldsNamedBy } from "../reading/structure";
@@ -44,9 +44,7 @@ export function bind(run: Run, declaration: Binding, given: Value, mayBeAbsent =
   const taken: string[] = [];
   name.elements.forEach((element, index) => {
     if (ts.isOmittedExpression(element)) return;
-    const key = ts.isArrayBindingPattern(name)
-      ? String(index)
-      : (nameOf({ name: element.propertyName ?? element.name } as ts.NamedDeclaration) ?? ANY_KEY);
+    const key = ts.isArrayBindingPattern(name) ? String(index) : (keyTakenBy(element) ?? ANY_KEY);
     holdConstants(run, whole, key, element);
     bind(
       run,

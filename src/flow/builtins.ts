@@ -66,13 +66,14 @@ function asMethod(
   const builtin = name === undefined ? undefined : METHODS.get(name);
   if (name === undefined || !builtin || !isAccess(callee)) return undefined;
   const { types } = run.flow.project;
+  const writtenType = (): ts.Type => types.roughlyAt(callee.expression) ?? types.at(callee.expression);
   const isReal = (targetType: ts.Type | undefined): boolean => {
-    const written = types.at(callee.expression);
+    const written = writtenType();
     const type = isUntyped(written) ? targetType : written;
     // With no type at all, only a name that nothing but an array uses is evidence.
     if (!type || isUntyped(type))
       return /^(?:push|unshift|pop|shift|splice|sort|reverse|fill|copyWithin|test|exec)$/.test(name);
-    const declarations = types.alternatives(type).flatMap((each) => types.member(each, name)?.declarations ?? []);
+    const declarations = types.declarationsOf(type, name);
     // A readonly array lacks the method, which is why it was cast.
     const isMissing = declarations.length === 0 && (!isUntyped(written) || types.isReadonly(type));
     return (
@@ -88,7 +89,7 @@ function asMethod(
   const isDoubtful = readsElement
     ? isFollowed(run, receiver)
     : !builtin.mutates && receiver.some(({ root }) => root.constant);
-  if (isDoubtful && !isUntyped(types.at(callee.expression)) && !isReal(undefined)) return undefined;
+  if (isDoubtful && !isUntyped(writtenType()) && !isReal(undefined)) return undefined;
   const nodes = argumentsOf(call);
   const rest = spread ? [...args, spread] : args;
   return {

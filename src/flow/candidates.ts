@@ -4,41 +4,65 @@ import { memo, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf, type Resolver } from "../program/resolver";
 import { reassignmentsOf } from "../program/scope";
-import { type Call, calleeOf, type FunctionNode, isAccess, isFunction, keyOf, unwrap } from "../program/syntax";
-import { DATA_TYPES } from "./builtin-table";
+import { type Call, calledName, calleeOf, isAccess, isFunction, keyOf, receiverOf, unwrap } from "../program/syntax";
+import { isCollection } from "./annotations";
+import { DATA_TYPES, FUNCTIONS, METHODS } from "./builtin-table";
 
-const PRIMITIVE_TYPE =
-  /^(?:Promise<)?(?:void|boolean|string|number|never|undefined|null|bigint|\w+ is .*|asserts .*|[ |])+>?$/;
+const MAX_STEPS = 8;
+const LISTS = new Set(["elements", "joined", "pairs", "results", "flatResults", "flattened"]);
 
-export const returnsPrimitive = weakMemo(
-  ({ type }: FunctionNode) => type !== undefined && PRIMITIVE_TYPE.test(type.getText()),
-);
-
-/** A variable that only ever holds the list, set or the like that it starts with. */
-function isBuiltInData(resolver: Resolver, expression: ts.Expression): boolean {
-  const { declaration } = resolver.referent(expression);
-  const initializer = declaration && ts.isVariableDeclaration(declaration) ? declaration.initializer : undefined;
-  if (!declaration || !initializer) return false;
-  const value = unwrap(initializer);
-  const isData = ts.isNewExpression(value)
-    ? DATA_TYPES.test(resolver.referent(value.expression).external ?? "")
-    : ts.isArrayLiteralExpression(value);
-  return isData && reassignmentsOf(declaration).length === 0;
+/** Whether the spelling or an annotation shows this to be a list, a set or the like. */
+function isBuiltInData(resolver: Resolver, expression: ts.Expression, steps = 0): boolean {
+  const node = unwrap(expression);
+  if (ts.isArrayLiteralExpression(node) || steps > MAX_STEPS) return steps <= MAX_STEPS;
+  if (ts.isNewExpression(node)) return DATA_TYPES.test(resolver.referent(node.expression).external ?? "");
+  if (ts.isCallExpression(node)) {
+    const [asFunction, receiver] = [FUNCTIONS.get(resolver.referent(node.expression).external ?? ""), receiverOf(node)];
+    if (!LISTS.has((asFunction ?? METHODS.get(calledName(node) ?? ""))?.returns ?? "")) return false;
+    return asFunction !== undefined || (receiver !== undefined && isBuiltInData(resolver, receiver, steps + 1));
+  }
+  const owner = isAccess(node) ? resolver.classOfThis(unwrap(node.expression)) : undefined;
+  const declaration = owner
+    ? resolver.inheritedMember(owner, keyOf(node as ts.AccessExpression) ?? "")
+    : resolver.referent(node).declaration;
+  if (!declaration || (isFunction(declaration) && !ts.isGetAccessor(declaration))) return false;
+  const { type } = declaration as Partial<ts.VariableDeclaration>;
+  if (type) return isCollection(type);
+  const initializer = initializerOf(declaration);
+  return (
+    initializer !== undefined &&
+    isBuiltInData(resolver, initializer, steps + 1) &&
+    reassignmentsOf(declaration).length === 0
+  );
 }
 
-function candidatesOf({ resolver, members }: Project, call: Call): readonly ts.Node[] {
+const NONE: readonly ts.Node[] = [];
+
+function candidatesOf(
+  { resolver }: Project,
+  call: Call,
+  namesakes: (name: string) => readonly ts.Node[],
+): readonly ts.Node[] {
   const callee = calleeOf(call);
   if (callee.kind === ts.SyntaxKind.SuperKeyword) return resolver.implementations(call);
   const { declaration, external } = resolver.definition(callee);
   if (declaration && (isFunction(declaration) || ts.isClassLike(declaration)))
-    return packageOf(declaration) ? [] : [declaration];
-  if (external !== undefined || !isAccess(callee) || isBuiltInData(resolver, callee.expression)) return [];
+    return packageOf(declaration) ? NONE : [declaration];
+  if (external !== undefined || !isAccess(callee)) return NONE;
   const name = keyOf(callee) ?? "";
   const owner = resolver.classOfThis(unwrap(callee.expression));
   const own = owner && resolver.inheritedMember(owner, name);
-  const methods = own && isFunction(own) ? [own] : (members().methods.get(name) ?? []);
-  return methods.map((method) => unwrap(initializerOf(method) ?? (method as ts.Expression)));
+  if (own && isFunction(own)) return [own];
+  const methods = namesakes(name);
+  return methods.length === 0 || isBuiltInData(resolver, callee.expression) ? NONE : methods;
 }
 
 /** The functions that a call may run, judged without types: for a method, every one of its name. */
-export const candidatesIn = weakMemo((project: Project) => memo((call: Call) => candidatesOf(project, call)));
+export const candidatesIn = weakMemo((project: Project) => {
+  const namesakes = memo((name: string) =>
+    (project.members().methods.get(name) ?? NONE).map((method) =>
+      unwrap(initializerOf(method) ?? (method as ts.Expression)),
+    ),
+  );
+  return memo((call: Call) => candidatesOf(project, call, namesakes));
+});

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
-import { cached, weakMemo } from "../program/memo";
+import { addTo, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { indexOf, mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel, referencesTo } from "../program/scope";
@@ -20,24 +20,32 @@ import {
   isWrapper,
   isWritten,
   keyOf,
+  keyTakenBy,
   nameOf,
   parametersOf,
   unwrap,
   wrapped,
 } from "../program/syntax";
 import { type Builtin, FUNCTIONS, METHODS } from "./builtin-table";
-import { candidatesIn, returnsPrimitive } from "./candidates";
+import { isDeclaredPrimitive } from "./annotations";
+import { candidatesIn } from "./candidates";
 
 /** An expression, a variable, or a function's `this`, with the object in question somewhere in it. */
 interface Place {
   readonly node: ts.Node;
   /** How many levels inside the object is. In a shallow copy of it, its parts are one level inside. */
   readonly depth: number;
+  /** The property that leads to it from the outermost level, where that is known. */
+  readonly key: string | undefined;
   /** Whether being returned or stored counts too, as it does for a function whose caller uses its outputs. */
   readonly mayLeave: boolean;
 }
 
 const MAX_DEPTH = 3;
+
+function isOtherKey({ key }: Place, taken: string | undefined): boolean {
+  return key !== undefined && taken !== undefined && taken !== key;
+}
 
 const selvesIn = weakMemo((fn: ts.Node) => within(fn, indexOf(fn.getSourceFile()).selves));
 
@@ -67,20 +75,25 @@ export class Demand {
     return this.inField(owner, field, 0).some(this.search);
   }
 
-  private at(node: ts.Node, depth: number, mayLeave: boolean): Place[] {
+  private at(node: ts.Node, depth: number, mayLeave: boolean, key?: string): Place[] {
     if (depth > MAX_DEPTH) return [];
     const level = Math.max(depth, 0);
-    const places = cached(this.places, node, () => []);
-    return [(places[level * 2 + Number(mayLeave)] ??= { node, depth: level, mayLeave })];
+    const known = this.places
+      .get(node)
+      ?.find((each) => each.depth === level && each.mayLeave === mayLeave && each.key === key);
+    const place = known ?? { node, depth: level, key, mayLeave };
+    if (!known) addTo(this.places, node, place);
+    return [place];
   }
 
   private next(place: Place): Step<Place> {
-    const { node, depth, mayLeave } = place;
+    const { node, depth, key, mayLeave } = place;
     if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node))
       return this.fromVariable(node, place);
-    if (isFunction(node)) return selvesIn(node).flatMap((each) => this.at(each, depth, false));
+    if (isFunction(node)) return selvesIn(node).flatMap((each) => this.at(each, depth, false, key));
     const { parent } = node;
-    const on = (to: ts.Node, change = 0): Place[] => this.at(to, depth + change, mayLeave);
+    const on = (to: ts.Node, change = 0): Place[] =>
+      this.at(to, depth + change, mayLeave, change === 0 ? key : undefined);
     if (isWrapper(parent) || ts.isAwaitExpression(parent)) return on(parent);
     if (isAccess(parent)) return parent.expression === node ? this.fromMember(parent, place) : [];
     if (isCall(parent))
@@ -89,7 +102,8 @@ export class Demand {
     if (ts.isSpreadAssignment(parent) || ts.isSpreadElement(parent))
       return isCall(parent.parent) ? on(parent, -1) : on(parent.parent, depth === 0 ? 1 : 0);
     if (ts.isArrayLiteralExpression(parent)) return on(parent, 1);
-    if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent)) return on(parent.parent, 1);
+    if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent))
+      return this.at(parent.parent, depth + 1, mayLeave, nameOf(parent));
     if (ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isBindingElement(parent)) return on(parent);
     if (ts.isForOfStatement(parent))
       return ts.isVariableDeclarationList(parent.initializer)
@@ -114,23 +128,26 @@ export class Demand {
 
   private fromVariable(
     variable: ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement,
-    { depth, mayLeave }: Place,
+    place: Place,
   ): Step<Place> {
+    const { depth, key, mayLeave } = place;
     const { name } = variable;
+    if (isDeclaredPrimitive(variable)) return [];
     if (!ts.isIdentifier(name)) {
-      const inside = (element: ts.BindingElement): number => (element.dotDotDotToken ? Math.max(depth, 1) : depth - 1);
-      return [...name.elements]
-        .filter(ts.isBindingElement)
-        .flatMap((element) => this.at(element, inside(element), mayLeave));
+      return [...name.elements].filter(ts.isBindingElement).flatMap((element) => {
+        if (element.dotDotDotToken) return this.at(element, Math.max(depth, 1), mayLeave, key);
+        const isElsewhere = ts.isObjectBindingPattern(name) && isOtherKey(place, keyTakenBy(element));
+        return isElsewhere ? [] : this.at(element, depth - 1, mayLeave);
+      });
     }
     const isField = isParameterProperty(variable);
     if (mayLeave && (isField || isModuleLevel(variable))) return FOUND;
-    const uses = referencesTo(variable).flatMap((reference) => this.at(reference, depth, mayLeave));
-    return isField ? [...uses, ...this.inField(variable.parent.parent, name.text, depth)] : uses;
+    const uses = referencesTo(variable).flatMap((reference) => this.at(reference, depth, mayLeave, key));
+    return isField ? [...uses, ...this.inField(variable.parent.parent, name.text, depth, key)] : uses;
   }
 
-  private inField(owner: ts.Node, field: string, depth: number): Place[] {
-    return this.accessesTo(owner, field).flatMap((each) => this.at(each, depth, false));
+  private inField(owner: ts.Node, field: string, depth: number, key?: string): Place[] {
+    return this.accessesTo(owner, field).flatMap((each) => this.at(each, depth, false, key));
   }
 
   private accessesTo(owner: ts.Node, member: string): ts.Node[] {
@@ -143,7 +160,8 @@ export class Demand {
     const { depth, mayLeave } = place;
     const { parent } = wrapped(access);
     if (depth === 0 && isWritten(access)) return FOUND;
-    if (!isCall(parent) || calleeOf(parent) !== access) return this.at(access, depth - 1, mayLeave);
+    if (!isCall(parent) || calleeOf(parent) !== access)
+      return isOtherKey(place, keyOf(access)) ? [] : this.at(access, depth - 1, mayLeave);
     const builtin = this.inBuiltin(parent, METHODS.get(keyOf(access) ?? ""), place);
     return builtin === FOUND
       ? FOUND
@@ -156,16 +174,17 @@ export class Demand {
     const at = argumentsOf(call).indexOf(node as ts.Expression);
     const { external } = this.project.resolver.definition(callee);
     const name = calledName(call) ?? "";
-    if (isAccess(callee) && /^(?:call|apply)$/.test(name)) return FOUND;
+    if (isAccess(callee) && (name === "call" || name === "apply"))
+      return /^Object\.prototype\./.test(external ?? "") ? [] : FOUND;
     if (/freeze/i.test(name)) return this.at(call, depth, mayLeave);
     const asFunction = FUNCTIONS.get(external ?? "");
     if (asFunction && at === 0 && !ts.isSpreadElement(node)) return this.inBuiltin(call, asFunction, place);
     const builtin = asFunction ?? (isAccess(callee) && external === undefined ? METHODS.get(name) : undefined);
-    const own = [...this.inCallees(call, at, depth), ...this.resultOf(call, place)];
+    const own = [...this.inCallees(call, at, depth, place.key), ...this.resultOf(call, place)];
     if (!builtin) return own;
     if (builtin.calls) return [...this.inCallbacks(call, depth, mayLeave), ...this.at(call, depth, mayLeave)];
     const subject = asFunction ? argumentsOf(call)[0] : (callee as ts.AccessExpression).expression;
-    const inside = { ...place, depth: builtin.keeps === undefined ? Math.max(depth, 1) : depth + 1 };
+    const inside = { ...place, key: undefined, depth: builtin.keeps === undefined ? Math.max(depth, 1) : depth + 1 };
     const isKept = builtin.keeps !== undefined || builtin.merges === "shallow";
     const result = [...own, ...this.at(call, inside.depth, mayLeave)];
     return isKept && subject ? this.storedIn(subject, inside, result) : builtin.returns === "joined" ? result : own;
@@ -173,14 +192,14 @@ export class Demand {
 
   /** One of the project's functions may hand back what it was given, or a part of it. */
   private resultOf(call: Call, { mayLeave }: Place): Place[] {
-    const mayReturn = candidatesIn(this.project)(call).some((fn) => !isFunction(fn) || !returnsPrimitive(fn));
+    const mayReturn = candidatesIn(this.project)(call).some((fn) => !isDeclaredPrimitive(fn));
     return mayReturn ? this.at(call, 0, mayLeave) : [];
   }
 
-  private inCallees(call: Call, at: number | "this", depth: number): Place[] {
+  private inCallees(call: Call, at: number | "this", depth: number, key?: string): Place[] {
     const callees = candidatesIn(this.project)(call);
     const handedOn = callees.length > 0 ? this.inCallbacks(call, 0, false) : [];
-    return [...handedOn, ...callees.flatMap((callee) => this.inCallee(call, callee, at, depth))];
+    return [...handedOn, ...callees.flatMap((callee) => this.inCallee(call, callee, at, depth, key))];
   }
 
   /** The callee may hand what it is given to a callback that it is given too. */
@@ -191,7 +210,7 @@ export class Demand {
       .flatMap((each) => this.at(each, depth, mayLeave));
   }
 
-  private inCallee(call: Call, callee: ts.Node, at: number | "this", depth: number): Place[] {
+  private inCallee(call: Call, callee: ts.Node, at: number | "this", depth: number, key?: string): Place[] {
     const fn = ts.isClassLike(callee) ? this.project.resolver.lineage(callee).map(constructorOf).find(Boolean) : callee;
     if (!fn || !isFunction(fn)) return [];
     if (at === "this") return this.at(fn, depth, false);
@@ -202,7 +221,9 @@ export class Demand {
     const taking = parameters.filter((each, index) => index === at || isSpread || (index < at && each.dotDotDotToken));
     const unnamed = argumentsObjectsIn(fn);
     return [...taking, ...unnamed].flatMap((each) =>
-      this.at(each, ts.isParameter(each) && !each.dotDotDotToken ? depth : depth + 1, false),
+      ts.isParameter(each) && !each.dotDotDotToken
+        ? this.at(each, depth, false, isSpread ? undefined : key)
+        : this.at(each, depth + 1, false),
     );
   }
 
@@ -218,16 +239,19 @@ export class Demand {
   }
 
   /** What is stored in a variable or a field, or below one, shares its fate. */
-  private storedIn(target: ts.Expression, { depth, mayLeave }: Place, also: readonly Place[]): Step<Place> {
-    let [root, inside] = [unwrap(target), depth];
-    for (; isAccess(root) && !isThis(unwrap(root.expression)); root = unwrap(root.expression)) inside++;
+  private storedIn(target: ts.Expression, { depth, key, mayLeave }: Place, also: readonly Place[]): Step<Place> {
+    let [root, inside, outerKey] = [unwrap(target), depth, key];
+    for (; isAccess(root) && !isThis(unwrap(root.expression)); root = unwrap(root.expression)) {
+      inside++;
+      outerKey = ts.isPropertyAccessExpression(root) ? root.name.text : undefined;
+    }
     if (ts.isArrayLiteralExpression(root) || ts.isObjectLiteralExpression(root))
       return root.parent === target.parent && isAssignment(root.parent) ? FOUND : also;
     const variable = ts.isIdentifier(root) ? declarationOf(root) : undefined;
     if (variable && !(ts.isParameter(variable) && inside > depth))
-      return [...also, ...this.at(variable, inside, mayLeave)];
+      return [...also, ...this.at(variable, inside, mayLeave, outerKey)];
     const owner = isAccess(root) ? this.project.resolver.classOfThis(unwrap(root.expression)) : undefined;
     // Stored in an argument or merged onto `this`, it may be changed by whoever owns that.
-    return mayLeave || !owner ? FOUND : [...also, ...this.inField(owner, nameOf(root) ?? "", inside)];
+    return mayLeave || !owner ? FOUND : [...also, ...this.inField(owner, nameOf(root) ?? "", inside, outerKey)];
   }
 }

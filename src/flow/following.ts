@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { type Access, type Call, calleeOf, isAccess, isFunction, isThis, keyOf } from "../program/syntax";
 import type { Inputs } from "./calls";
-import { returnsPrimitive } from "./candidates";
+import { isDeclaredPrimitive } from "./annotations";
 import type { Input, Value } from "./heap";
 import {
   ALL_INPUTS,
@@ -63,7 +63,7 @@ export function getterReach(
 ): Reach | undefined {
   const { flow } = run;
   const getters = candidates.filter(isFunction);
-  const givesObject = !getters.every(returnsPrimitive);
+  const givesObject = !getters.every(isDeclaredPrimitive);
   if (flow.hasRecords) {
     const mayGuard =
       flow.hasConditions() && getters.some(({ type }) => !type || type.kind === ts.SyntaxKind.BooleanKeyword);

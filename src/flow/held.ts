@@ -10,7 +10,7 @@ import {
   reassignmentsOf,
   referencesTo,
 } from "../program/scope";
-import { type Access, isAccess, isFunction, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
+import { type Access, isAccess, isFunction, isThis, keyOf, keyTakenBy, nameOf, unwrap } from "../program/syntax";
 import { ANY_KEY, type HeapObject, isVariableKey, NOTHING, union, type Value } from "./heap";
 import { isMarker, reaches, read, slotOf, UNTOUCHED } from "./properties";
 import { isFollowedObject, isWanted, LAST_HOP, OUTPUTS } from "./reach";
@@ -50,9 +50,7 @@ function firstValue(run: Run, declaration: ts.Node): Value {
     const initializer = initializerOf(declaration);
     return initializer ? constantsIn(run, initializer) : NOTHING;
   }
-  const key = ts.isObjectBindingPattern(declaration.parent)
-    ? nameOf({ name: declaration.propertyName ?? declaration.name } as ts.NamedDeclaration)
-    : undefined;
+  const key = ts.isObjectBindingPattern(declaration.parent) ? keyTakenBy(declaration) : undefined;
   return declaration.dotDotDotToken ? NOTHING : read(run, firstValue(run, declaration.parent.parent), key ?? ANY_KEY);
 }
 

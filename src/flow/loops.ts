@@ -72,6 +72,8 @@ export function elementsOf(run: Run, value: Value, expression: ts.Expression): V
     (wantsPairs && isFollowed(run, value) && !ts.isCallExpression(expression));
   const isMap =
     mayBeMap &&
-    types.alternatives(types.at(expression)).some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));
+    types
+      .alternatives(types.roughlyAt(expression) ?? types.at(expression))
+      .some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));
   return isMap ? [pairOf(run, expression, elements)] : elements;
 }

@@ -1,16 +1,8 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
-import {
-  type ClassNode,
-  extendsClause,
-  fieldAssignments,
-  instanceMembers,
-  membersByName,
-  ownerOfField,
-} from "../program/classes";
+import { type ClassNode, fieldAssignments, instanceMembers, ownerOfField } from "../program/classes";
 import { cached, memo } from "../program/memo";
 import type { Project } from "../program/project";
-import { initializerOf } from "../program/resolver";
 import { mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel } from "../program/scope";
 import {
@@ -32,10 +24,11 @@ import {
   unwrap,
 } from "../program/syntax";
 import { FOUND, searcher, type Step } from "../program/search";
-import { candidatesIn, returnsPrimitive } from "./candidates";
+import { isDeclaredPrimitive } from "./annotations";
+import { candidatesIn } from "./candidates";
 import { FUNCTIONS, METHODS } from "./builtin-table";
 import { ANY_KEY } from "./heap";
-import { firstValueOf, givenTo, givenToWhole, resultsOf, storedBy } from "./suppliers";
+import { firstValueOf, givenTo, givenToField, givenToWhole, holdsData, resultsOf, storedBy } from "./suppliers";
 
 const { SyntaxKind } = ts;
 const MAX_NAMESAKES = 2;
@@ -125,26 +118,21 @@ export class Relevance {
   );
 
   /** Whether a subclass sets a field to a constant by name, which its parent's methods know nothing of. */
-  givesParentConstant(owner: ClassNode): boolean {
-    return extendsClause(owner) !== undefined && this.setsFieldToConstant(owner);
-  }
+  readonly givesParentConstant = memo((owner: ClassNode): boolean => {
+    const parents = this.project.resolver.lineage(owner).slice(1);
+    const isSeen = (name: string): boolean =>
+      name === ANY_KEY ||
+      parents.some(
+        (parent) => within(parent, mentionsOf(name, parent.getSourceFile())).length > 0 || !ts.isClassLike(parent),
+      );
+    return parents.length > 0 && this.fieldsSetToConstants(owner).some(isSeen);
+  });
 
   fieldMayHoldConstant(owner: ClassNode, field: string): boolean {
     return cached(this.fields, owner, () =>
       memo((name: string) => this.fieldSources(owner, name).some((node) => this.search(node))),
     )(field);
   }
-
-  readonly someFieldMayHoldConstant = memo((owner: ClassNode) =>
-    this.project.resolver
-      .lineage(owner)
-      .flatMap((each) => [
-        ...instanceMembers(each).flatMap((member) => (isFunction(member) ? [] : (nameOf(member) ?? []))),
-        ...fieldAssignments(each).keys(),
-        ANY_KEY,
-      ])
-      .some((name) => this.fieldMayHoldConstant(owner, name)),
-  );
 
   anyFieldMayHoldConstant(name: string, isOwn: boolean): boolean {
     return this.project.members().fields.has(name) && (isOwn ? this.isViewName(name) : this.isPublicName(name));
@@ -157,8 +145,6 @@ export class Relevance {
   /** From outside its class, a field is followed only if it is set to a constant by name. */
   private readonly isPublicName = memo((name: string) => {
     const fields = this.fieldsNamed(name);
-    const isHidden = (field: ts.Node): boolean =>
-      hasModifier(field, SyntaxKind.PrivateKeyword) || hasModifier(field, SyntaxKind.ProtectedKeyword);
     const declared = fields.filter((field) => !isAssignment(field));
     const values = fields.flatMap((field) => firstValueOf(field) ?? []);
     return (declared.length === 0 || !declared.every(isHidden)) && values.some((value) => this.namesConstant(value));
@@ -200,16 +186,23 @@ export class Relevance {
   }
 
   private sourcesOf(node: ts.Node): Step<ts.Node> {
-    if (isWrapper(node) || ts.isAwaitExpression(node) || ts.isSpreadElement(node) || ts.isSpreadAssignment(node))
-      return [(node as ts.AwaitExpression).expression];
+    if (isWrapper(node) || ts.isAwaitExpression(node)) return [(node as ts.AwaitExpression).expression];
+    if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return this.insideOf(node.expression);
     if (ts.isIdentifier(node) || isAccess(node)) return this.named(node);
     if (isCall(node)) return this.sourcesOfResult(node);
-    if (ts.isObjectLiteralExpression(node)) return node.properties.filter(isData);
+    if (ts.isObjectLiteralExpression(node)) return node.properties.filter(holdsData);
     if (ts.isArrayLiteralExpression(node)) return node.elements;
     if (this.isSharedConstant(node)) return FOUND;
-    if (isFunction(node)) return returnsPrimitive(node) ? [] : resultsOf(node);
+    if (isDeclaredPrimitive(node)) return [];
+    if (isFunction(node)) return resultsOf(node);
     if (ts.isClassLike(node)) return this.isBuiltWithConstant(node) ? FOUND : [];
     return branchesOf(node as ts.Expression) ?? givenTo(node);
+  }
+
+  /** What is copied out of a constant that holds only primitives is no part of it. */
+  private insideOf(whole: ts.Expression): ts.Node[] {
+    const constant = this.constants.of(this.project.resolver.referent(whole).declaration ?? whole);
+    return constant && !constant.isLocal && this.constants.spellsObjectAt(constant, [ANY_KEY]) === false ? [] : [whole];
   }
 
   private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {
@@ -224,7 +217,7 @@ export class Relevance {
       const name = keyOf(each) ?? ANY_KEY;
       const owner = resolver.classOfThis(unwrap(each.expression));
       const getter = owner && members().getters.has(name) ? resolver.inheritedMember(owner, name) : undefined;
-      if (owner) return getter ? [getter] : this.fieldSources(owner, name, path[0]);
+      if (owner) return getter ? [getter] : this.fieldSources(owner, name, path[0] === ANY_KEY ? undefined : path[0]);
       if (this.isPublicName(name)) return FOUND;
       path.unshift(name);
     }
@@ -234,7 +227,7 @@ export class Relevance {
   private sourcesOfResult(call: Call): ts.Node[] {
     const [callee, receiver] = [calleeOf(call), receiverOf(call)];
     const { declaration, external } = this.project.resolver.definition(callee);
-    const own = this.calledBy(call).filter((fn) => !isFunction(fn) || !returnsPrimitive(fn));
+    const own = this.calledBy(call).filter((fn) => !isDeclaredPrimitive(fn));
     const builtin = external === undefined ? METHODS.get(calledName(call) ?? "") : FUNCTIONS.get(external);
     const passesOn = builtin
       ? builtin.returns !== "primitive" && builtin.returns !== "deepCopy"
@@ -242,50 +235,49 @@ export class Relevance {
     if (own.length === 0 && !passesOn) return [];
     const isCertain = !receiver || isThis(receiver) || declaration !== undefined;
     const handed = ts.isNewExpression(call) && own.length > 0 ? [] : argumentsOf(call);
-    return [...(isCertain ? own : []), ...handed, ...(receiver && !isCertain ? [receiver] : [])];
+    return [
+      ...(isCertain ? own : []),
+      ...handed,
+      ...(receiver && !isCertain
+        ? own.length === 0 && builtin?.returns !== "subject" && builtin?.calls !== "then"
+          ? this.insideOf(receiver)
+          : [receiver]
+        : []),
+    ];
   }
 
   private calledBy(call: Call): readonly ts.Node[] {
     return candidatesIn(this.project)(call);
   }
 
-  /** An instance's constants are followed outside its class only where a field is set to one by name. */
+  /** Code outside a class can reach a constant that a field is set to by name, if the field is public or a parent's. */
   private isBuiltWithConstant(owner: ClassNode): boolean {
-    return this.project.resolver.lineage(owner).some((each) => this.setsFieldToConstant(each));
+    return this.project.resolver.lineage(owner).some((each) => {
+      const isPublic = (name: string): boolean => !isHidden(this.project.resolver.inheritedMember(each, name));
+      return this.fieldsSetToConstants(each).some(isPublic) || this.givesParentConstant(each);
+    });
   }
 
-  private readonly setsFieldToConstant = memo((owner: ClassNode) => {
-    const fields = [
-      ...instanceMembers(owner).filter((member) => !isFunction(member)),
-      ...[...fieldAssignments(owner).values()].flat(),
+  private readonly fieldsSetToConstants = memo((owner: ClassNode): string[] => {
+    const isSet = (field: ts.Node): boolean => {
+      const value = isFunction(field) ? undefined : firstValueOf(field);
+      return value !== undefined && this.namesConstant(value);
+    };
+    return [
+      ...instanceMembers(owner).flatMap((member) => (isSet(member) ? (nameOf(member) ?? []) : [])),
+      ...[...fieldAssignments(owner)].flatMap(([name, assignments]) => (assignments.some(isSet) ? name : [])),
+      ...(givenToWhole(owner).some((value) => this.namesConstant(value)) ? [ANY_KEY] : []),
     ];
-    return [...fields.flatMap((field) => firstValueOf(field) ?? []), ...givenToWhole(owner)].some((value) =>
-      this.namesConstant(value),
-    );
   });
 
-  /** What is stored in a field or, given a key, in that property of it. */
-  private fieldSources(owner: ClassNode, name: string, key = ANY_KEY): ts.Node[] {
-    const atKey = (source: ts.Node): readonly ts.Node[] => {
-      const value = unwrap((isAssignment(source) ? source.right : firstValueOf(source)) ?? (source as ts.Expression));
-      const isWhole = !isAssignment(source) || isThis(unwrap((unwrap(source.left) as ts.AccessExpression).expression));
-      const isOther = (property: ts.Node): boolean => key !== ANY_KEY && (nameOf(property) ?? key) !== key;
-      if (isWhole && ts.isObjectLiteralExpression(value) && !ts.isParameter(source) && !this.isSharedConstant(source))
-        return value.properties.filter((property) => !isOther(property) && isData(property));
-      return [isAssignment(source) ? source.right : source];
-    };
-    return this.project.resolver
-      .lineage(owner)
-      .flatMap((each) => [
-        ...[
-          ...(membersByName(each).get(name) ?? []).filter((member) => !isFunction(member)),
-          ...(fieldAssignments(each).get(name) ?? []),
-        ].flatMap(atKey),
-        ...givenToWhole(each),
-      ]);
+  private fieldSources(owner: ClassNode, name: string, key?: string): ts.Node[] {
+    return this.project.resolver.lineage(owner).flatMap((each) => givenToField(each, name, key));
   }
 }
 
-function isData(property: ts.Node): boolean {
-  return !isFunction(unwrap(initializerOf(property) ?? (property as never)));
+function isHidden(field: ts.Node | undefined): boolean {
+  return (
+    field !== undefined &&
+    (hasModifier(field, SyntaxKind.PrivateKeyword) || hasModifier(field, SyntaxKind.ProtectedKeyword))
+  );
 }

@@ -1,6 +1,6 @@
 // The expressions that supply a variable, a field or a function's result, found by syntax alone.
 import ts from "typescript";
-import { type ClassNode, constructorOf } from "../program/classes";
+import { type ClassNode, constructorOf, fieldAssignments, membersByName } from "../program/classes";
 import { weakMemo } from "../program/memo";
 import { initializerOf } from "../program/resolver";
 import { assignmentTo, bindingRoot, longestAccess, referencesTo } from "../program/scope";
@@ -8,8 +8,10 @@ import {
   calledName,
   findOwn,
   type FunctionNode,
+  isAccess,
   isFunction,
   isThis,
+  nameOf,
   returnedExpressions,
   unwrap,
 } from "../program/syntax";
@@ -41,6 +43,29 @@ export const givenToWhole = weakMemo((owner: ClassNode): readonly ts.Expression[
     .filter((call) => [call.expression, call.arguments[0]].some((node) => node && isThis(node)))
     .flatMap((call) => call.arguments);
 });
+
+export function holdsData(property: ts.Node): boolean {
+  return !isFunction(unwrap(initializerOf(property) ?? (property as ts.Expression)));
+}
+
+/** What a class stores in one of its fields or, given a key, in that property of the field. */
+export function givenToField(owner: ClassNode, name: string, key: string | undefined): ts.Node[] {
+  const mayBeKey = (node: ts.Node): boolean => key === undefined || (nameOf(node) ?? key) === key;
+  const atKey = (whole: ts.Node, value: ts.Expression | undefined): readonly ts.Node[] => {
+    const literal = value && unwrap(value);
+    return literal && ts.isObjectLiteralExpression(literal)
+      ? literal.properties.filter(holdsData).filter(mayBeKey)
+      : [whole];
+  };
+  const declared = (membersByName(owner).get(name) ?? []).filter((member) => !isFunction(member));
+  const assigned = (fieldAssignments(owner).get(name) ?? []).flatMap(({ left, right }) => {
+    let below: ts.Node | undefined;
+    for (let each = unwrap(left); isAccess(each) && !isThis(unwrap(each.expression)); each = unwrap(each.expression))
+      below = each;
+    return below ? (mayBeKey(below) ? [right] : []) : atKey(right, right);
+  });
+  return [...declared.flatMap((member) => atKey(member, initializerOf(member))), ...assigned, ...givenToWhole(owner)];
+}
 
 /** The expressions that a variable, a parameter or a field is set to, or has stored into it. */
 export function givenTo(declaration: ts.Node): ts.Node[] {

@@ -15,11 +15,15 @@ import {
   isThis,
   isWritten,
   keyOf,
+  keyTakenBy,
   rootOf,
+  walk,
   wrapped,
 } from "../program/syntax";
 import { unitOf } from "./functions";
 import type { Flow } from "./run";
+import { fieldAssignments, membersByName, thisContainer } from "../program/classes";
+import { weakMemo } from "../program/memo";
 
 function isValueName(node: ts.Node): boolean {
   const { parent } = node;
@@ -53,12 +57,32 @@ function isCallOfInterest({ relevance, demand, constants, hatches, settings }: F
   return !isResultUnused(call) && relevance.mayReturnConstant(call, true) && demand.mayChange(call, false);
 }
 
+const fieldReadsIn = weakMemo((member: ts.Node) => {
+  const reads: [name: string, use: ts.Node][] = [];
+  walk(member, (node) => {
+    const name = ts.isBindingElement(node)
+      ? keyTakenBy(node)
+      : isAccess(node) && !isThis(node.expression) && !isCallee(node)
+        ? keyOf(node)
+        : undefined;
+    if (name !== undefined) reads.push([name, node]);
+    return true;
+  });
+  return reads;
+});
+
 function isSelfOfInterest({ relevance, demand, project }: Flow, node: ts.Node): boolean {
   const owner = project.resolver.classOfThis(node);
   const { parent } = wrapped(node);
   if (!owner || (isCall(parent) && calleeOf(parent) === node)) return false;
   if (isAccess(parent)) return isCall(parent.parent) && relevance.givesParentConstant(owner);
-  return demand.mayChange(node, false) && relevance.someFieldMayHoldConstant(owner);
+  // Under another name, `this` shows a constant only where a field of its class is read.
+  const unit = thisContainer(node) ?? node;
+  const isField = (name: string): boolean =>
+    project.resolver.lineage(owner).some((each) => membersByName(each).has(name) || fieldAssignments(each).has(name));
+  return fieldReadsIn(unit).some(
+    ([name, use]) => isField(name) && relevance.fieldMayHoldConstant(owner, name) && demand.mayChange(use, false),
+  );
 }
 
 function isAccessOfInterest(flow: Flow, access: Access, mayBeOuter: (name: string) => boolean): boolean {

@@ -108,8 +108,6 @@ export interface SchemaComment {
 
 /** Teaches the analysis one library. */
 export interface Adapter extends ModelSource {
-  /** It is used only in a program that holds one of these, and reads only the calls that they declare. */
-  readonly packages: readonly string[];
   /** By method or function name. A call with another name costs nothing. */
   readonly calls: Readonly<Record<string, CallReader>>;
   /** For calls that have no fixed name: a tagged template, a `new`, an association's setter. */

@@ -242,9 +242,9 @@ export class Resolver {
   }
 
   private throughImport(declaration: ts.Node): Referent {
-    const imported = importOf(declaration);
-    if (!imported) return { declaration };
-    if (this.imports.has(declaration)) return this.imports.get(declaration) ?? NOTHING;
+    const known = this.imports.get(declaration);
+    if (known) return known;
+    if (!importOf(declaration)) return { declaration };
     this.imports.set(declaration, NOTHING);
     const { name } = declaration as ts.NamedDeclaration;
     const referent = this.ofSymbol(name && this.types.symbolAt(name), undefined);

@@ -139,6 +139,11 @@ export function nameOf(declaration: ts.Node): string | undefined {
   return "text" in name ? name.text : undefined;
 }
 
+/** `a` of both `{ a }` and `{ a: b }` in a pattern. */
+export function keyTakenBy({ propertyName, name }: ts.BindingElement): string | undefined {
+  return nameOf({ name: propertyName ?? name } as ts.NamedDeclaration);
+}
+
 /** `a` of `a.b[c].d`. */
 export function rootOf(expression: ts.Expression): ts.Expression {
   let root = unwrap(expression);

@@ -1,7 +1,8 @@
 // Where code tests a value in a way that may narrow its type to something else than it was declared as.
 import ts from "typescript";
 import { indexOf, mentionsOf } from "./file-index";
-import { isAccess, isUndefined, wrapped } from "./syntax";
+import { memo, weakMemo } from "./memo";
+import { isAccess, isFunction, isUndefined, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
 
@@ -32,11 +33,48 @@ function testOn(reference: ts.Node): ts.Node | undefined {
   return call.expression === outer || isAccess(user) || ts.isAwaitExpression(user) ? undefined : call;
 }
 
-/** The tests that may bear on a name, `this` or a property. They go by its last word, so they may be too many. */
-export function testsOn(name: string, file: ts.SourceFile): ts.Node[] {
-  const mentions = name === "this" ? indexOf(file).selves : mentionsOf(name, file);
-  return mentions.flatMap((mention) => {
-    const { parent } = mention;
-    return testOn(ts.isPropertyAccessExpression(parent) && parent.name === mention ? parent : mention) ?? [];
+const testsIn = weakMemo((file: ts.SourceFile) =>
+  memo((word: string) =>
+    (word === "this" ? indexOf(file).selves : mentionsOf(word, file)).flatMap((mention) => {
+      const { parent } = mention;
+      return testOn(ts.isPropertyAccessExpression(parent) && parent.name === mention ? parent : mention) ?? [];
+    }),
+  ),
+);
+
+function lastWordOf(node: ts.Node): string | undefined {
+  const name = ts.isPropertyAccessExpression(node) ? node.name : node;
+  return ts.isMemberName(name) ? name.text : name.kind === SyntaxKind.ThisKeyword ? "this" : undefined;
+}
+
+/** The last part of a `for` head runs after the loop's body. */
+function runsAfter(node: ts.Node): number {
+  const incrementor = ts.findAncestor(
+    node,
+    (each) => (each.parent as ts.ForStatement | undefined)?.incrementor === each,
+  );
+  return incrementor ? incrementor.parent.end : node.pos;
+}
+
+/** It goes by a reference's last word alone, and so may say yes too often. */
+export class TypeTests {
+  constructor(private readonly signaturesOf: (callee: ts.Node) => readonly ts.Signature[] | undefined) {}
+
+  mayNarrow(node: ts.Node, word = lastWordOf(node)): boolean {
+    const file = node.getSourceFile();
+    return (word === undefined ? [] : testsIn(file)(word)).some(
+      (test) =>
+        (ts.isSwitchStatement(test) ? test.expression : test).end <= runsAfter(node) &&
+        node.end <= (ts.findAncestor(test, isFunction) ?? file).end &&
+        (!ts.isCallExpression(test) || this.mayBeGuard(test)),
+    );
+  }
+
+  /** The compiler infers a guard where no result is declared, but an assertion has to be spelt out. */
+  private readonly mayBeGuard = memo((call: ts.CallExpression): boolean => {
+    const isInferable = !ts.isExpressionStatement(call.parent);
+    const isGuard = ({ declaration }: ts.Signature): boolean =>
+      declaration?.type ? ts.isTypePredicateNode(declaration.type) : isInferable;
+    return this.signaturesOf(call.expression)?.some(isGuard) ?? isInferable;
   });
 }

@@ -19,7 +19,13 @@ export class Types {
   /** The member that `holder.name` or `holder["name"]` reads. */
   memberAt(access: ts.AccessExpression): ts.Symbol | undefined {
     if (!ts.isPropertyAccessExpression(access)) return this.symbolAt(access.argumentExpression);
-    return this.declared.member(access.expression, access.name.text) ?? this.symbolAt(access.name);
+    const holder = this.roughlyAt(access.expression);
+    return (holder && this.apparentMember(holder, access.name.text)) ?? this.symbolAt(access.name);
+  }
+
+  /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
+  roughlyAt(node: ts.Node): ts.Type | undefined {
+    return this.declared.rough(node);
   }
 
   /** The type of `this` in a class's instance members. */
@@ -72,6 +78,15 @@ export class Types {
       if (symbol) return symbol;
     }
     return undefined;
+  }
+
+  /** Where the member is declared. A generic class is asked as it was declared, which instantiates nothing. */
+  declarationsOf(type: ts.Type, name: string): ts.Node[] {
+    return this.alternatives(type).flatMap((each) => {
+      const { target } = each as Partial<ts.TypeReference>;
+      const generic = each.flags & ts.TypeFlags.Object && target?.isClassOrInterface() ? target : undefined;
+      return ((generic && this.member(generic, name)) ?? this.member(each, name))?.declarations ?? [];
+    });
   }
 
   members(type: ts.Type): ts.Symbol[] {

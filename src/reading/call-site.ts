@@ -60,8 +60,10 @@ export class CallSite {
     if (this.declared) return this.declared;
     const { types } = this.context.project;
     const ofMethod = (holder: Operand): ts.Node[] | undefined => {
-      const type = holder.type();
-      return type && types.alternatives(type).flatMap((each) => types.member(each, this.name)?.declarations ?? []);
+      const rough = holder.node && types.roughlyAt(holder.node);
+      // What a wrapper's `T` stands for is up to its caller.
+      const type = rough && !(rough.flags & ts.TypeFlags.Instantiable) ? rough : holder.type();
+      return type && types.declarationsOf(type, this.name);
     };
     const ofCallable = (callee: Operand): ts.Node[] => {
       const type = callee.type();

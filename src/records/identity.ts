@@ -29,7 +29,7 @@ export function entitiesOf(run: Run, object: HeapObject): readonly Entity[] {
   const { catalog, project } = run.flow;
   const ofType = (type: ts.Type | undefined): readonly Entity[] =>
     type ? catalog.ofType(project.types.awaited(type)) : [];
-  const latest = object.lastSeen && project.types.at(object.lastSeen);
+  const latest = object.lastSeen && catalog.tellingType(object.lastSeen);
   const found = ofType(latest);
   const told = object.entities;
   // What the query told counts, since two models may share one type, unless the type names a subclass.
@@ -38,7 +38,7 @@ export function entitiesOf(run: Run, object: HeapObject): readonly Entity[] {
   // A wider or structural type hides nothing, but narrowing `Payment | Cart` to `Cart` does rule the entity out.
   const first = object.firstSeen === object.lastSeen ? undefined : object.firstSeen;
   for (const type of [
-    first && project.types.at(first),
+    first && catalog.tellingType(first),
     latest && object.holder?.origin === "fresh" ? undefined : typeInHolder(run, object),
   ]) {
     const entities = ofType(type);

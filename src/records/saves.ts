@@ -117,7 +117,8 @@ export function markSaved(run: Run, objects: Value, entities: readonly Entity[],
     // New records that it holds are saved with it.
     for (const slot of depth < 2 ? (object.slots?.values() ?? []) : []) {
       for (const inner of run.state.get(slot).filter(({ origin }) => origin === "fresh")) {
-        markSaved(run, [inner], run.flow.hasConditions() ? entitiesOf(run, inner) : [], undefined, depth + 1);
+        const mayHaveState = run.flow.hasConditions() && !ts.isArrayLiteralExpression(inner.node);
+        markSaved(run, [inner], mayHaveState ? entitiesOf(run, inner) : [], undefined, depth + 1);
       }
     }
   }

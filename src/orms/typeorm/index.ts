@@ -89,7 +89,8 @@ function builderEntities(chain: readonly CallSite[], call: CallSite, lookup: Ent
     last && (last.name !== "createQueryBuilder" || !isString(last.arg(0))) ? ofTarget(lookup, last.arg(0)) : [];
   if (named.length > 0 || (last && last.name !== "createQueryBuilder")) return named;
   const start = chain.find(({ name }) => name === "createQueryBuilder");
-  const origin = start ? [...ofRepository(lookup, start.receiver), ...lookup.ofModel(start.receiver)] : [];
+  const ofStart = start ? ofRepository(lookup, start.receiver) : [];
+  const origin = start && ofStart.length === 0 ? lookup.ofModel(start.receiver) : ofStart;
   return origin.length > 0 ? origin : lookup.ofTypeArgument(chain[0]?.receiver ?? call.receiver, TYPEORM, BUILDERS);
 }
 
