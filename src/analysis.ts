@@ -22,7 +22,7 @@ import { addTo, once, weakMemo } from "./program/memo";
 import { type Project, projectOf } from "./program/project";
 import { callsOn } from "./reading/call-site";
 import { allCallersAllow } from "./records/callers";
-import type { Settings } from "./settings/settings";
+import { keyOf, type Settings } from "./settings/settings";
 
 /** How sure a fault is, surest first. All but the first are reported only where an option asks for them. */
 export const GRADES = ["certain", "anyConstant", "impliedCascade", "unmarkedTable", "cannotTell"] as const;
@@ -133,7 +133,7 @@ function rank({ finding, grade, allowedBy }: Fault): number {
 const analyses = weakMemo<ts.Program, Map<string, { version: string; analysis: Analysis }>>(() => new Map());
 
 export function analysisOf(program: ts.Program, settings: Settings): Analysis {
-  const [project, key] = [projectOf(program), JSON.stringify(settings)];
+  const [project, key] = [projectOf(program), keyOf(settings)];
   // An editor keeps its program when only a schema file changes.
   const version = ADAPTERS.map((adapter) => adapter.schemaVersion?.(project)).join();
   const known = analyses(program).get(key);

@@ -127,7 +127,7 @@ const MENTIONS_TEMPORAL = /\bTemporal\b/;
 /** A method of a marked class that gives a new instance of that class. */
 function isValueUpdate(flow: Flow, call: ts.CallExpression, method: string, receiver: ts.Expression): boolean {
   const { catalog, project, summaries } = flow;
-  if (!flow.hasRecords || !catalog.valueMethodNames().has(method)) return false;
+  if (!flow.hasRecords || !catalog.mayBeValueMethod(method)) return false;
   const entity = catalog.ofType(project.types.at(receiver)).find(({ policy, isRow }) => policy && !isRow);
   if (!entity || !catalog.ofType(project.types.at(call)).some((result) => entity.is(result) || result.is(entity)))
     return false;

@@ -2,7 +2,7 @@ import ts from "typescript";
 import { ANY_TAG, tagOn } from "../entities/tags";
 import { parseMarker } from "../policy/marker";
 import { packageOf } from "../program/libraries";
-import { cached, weakMemo } from "../program/memo";
+import { memo, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
 import { isModuleLevel, reassignmentsOf } from "../program/scope";
@@ -48,12 +48,16 @@ function isConstantName(name: string): boolean {
 
 /** Decides which declarations are constants, and of which kind. */
 export class Constants {
-  private readonly known = new Map<ts.Node, Constant | undefined>();
-  private readonly protectedPaths = new Map<Constant, Map<string, boolean>>();
+  private readonly classified: (declaration: ts.Node) => Constant | undefined;
   private readonly readonlyTypes: ReadonlyTypes;
 
   constructor(private readonly project: Project) {
-    this.readonlyTypes = new ReadonlyTypes(project.types);
+    this.readonlyTypes = new ReadonlyTypes(project);
+    this.classified = project.carryover.memo(
+      "constants",
+      (node: ts.Node) => this.classify(node, scopeOf(node) === "local"),
+      { inCycle: undefined },
+    );
   }
 
   of(declaration: ts.Node): Constant | undefined {
@@ -65,27 +69,26 @@ export class Constants {
       type !== undefined ||
       (initializer && isAsConst(initializer)) ||
       hasTags(declaration.getSourceFile());
-    return mayBeOne ? cached(this.known, declaration, () => this.classify(declaration, scope === "local")) : undefined;
+    return mayBeOne ? this.classified(declaration) : undefined;
   }
 
   /** A constant's primitives, and what a shallow readonly type leaves open, need not be followed anywhere. */
   protectsObjectAt(constant: Constant, path: readonly string[]): boolean {
-    if (path.length === 0) return true;
-    const { project } = this;
-    return cached(
-      cached(this.protectedPaths, constant, () => new Map<string, boolean>()),
-      path.join("."),
-      () => {
-        if (constant.isLocal && constant.declaredBy !== "marker") {
-          return readonlyTypesAt(project, constant, path).length > 0;
-        }
-        const isSpelled = this.spellsObjectAt(constant, path);
-        if (isSpelled !== undefined) return isSpelled;
-        // A part that is neither spelt out nor typed may as well be a primitive.
-        return typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type));
-      },
-    );
+    return path.length === 0 || this.protectedPaths(constant)(path.join("\n"));
   }
+
+  private readonly protectedPaths = memo((constant: Constant) =>
+    memo((spelt: string): boolean => {
+      const [project, path] = [this.project, spelt.split("\n")];
+      if (constant.isLocal && constant.declaredBy !== "marker")
+        return readonlyTypesAt(project, constant, path).length > 0;
+      // A part that is neither spelt out nor typed may as well be a primitive.
+      return (
+        this.spellsObjectAt(constant, path) ??
+        typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type))
+      );
+    }),
+  );
 
   /** Absent where only its type can tell. */
   spellsObjectAt({ declaration }: Constant, path: readonly string[]): boolean | undefined {

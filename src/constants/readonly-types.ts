@@ -1,16 +1,36 @@
 import ts from "typescript";
 import { isPlatform } from "../program/libraries";
-import type { Types } from "../program/types";
+import { cached, weakMemo } from "../program/memo";
+import type { Project } from "../program/project";
 import { hasModifier } from "../program/syntax";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
 
+interface Verdict {
+  readonly isReadonly: boolean;
+  readonly isParameter: boolean;
+}
+
+const firstUses = weakMemo<ts.SourceFile, Map<string, ts.EntityName>>(() => new Map());
+
 /** Reads from annotations alone whether a type is readonly at its top, so that no type has to be computed. */
 export class ReadonlyTypes {
-  private readonly declarations = new Map<ts.Node, boolean>();
-  private readonly namesByFile = new Map<ts.SourceFile, Map<string, boolean>>();
+  /** Keyed by a name's first use in its file, except for a type parameter's, which may mean another at each use. */
+  private readonly verdictAt: (name: ts.EntityName) => Verdict;
+  private readonly isReadonlyDeclaration: (declaration: ts.Node) => boolean;
 
-  constructor(private readonly types: Types) {}
+  constructor({ types, carryover }: Project) {
+    this.verdictAt = carryover.memo("readonly names", (name: ts.EntityName) => {
+      const declarations = types.declarationsAt(name);
+      return {
+        isReadonly: declarations.length > 0 && declarations.every(this.isReadonlyDeclaration),
+        isParameter: declarations.some(ts.isTypeParameterDeclaration),
+      };
+    });
+    this.isReadonlyDeclaration = carryover.memo("readonly types", (node: ts.Node) => this.judge(node), {
+      inCycle: false,
+    });
+  }
 
   isReadonly(type: ts.TypeNode | undefined): boolean {
     if (!type) return false;
@@ -28,28 +48,14 @@ export class ReadonlyTypes {
   private isReadonlyName({ typeName }: ts.TypeReferenceNode): boolean {
     const name = ts.isIdentifier(typeName) ? typeName.text : typeName.getText();
     if (READONLY_NAME.test(name)) return true;
-    const file = typeName.getSourceFile();
-    const names = this.namesByFile.get(file) ?? new Map<string, boolean>();
-    const known = names.get(name);
-    if (known !== undefined) return known;
-    const declarations = this.types.declarationsAt(typeName);
-    const verdict =
-      declarations.length > 0 && declarations.every((declaration) => this.isReadonlyDeclaration(declaration));
-    if (!declarations.some(ts.isTypeParameterDeclaration)) this.namesByFile.set(file, names.set(name, verdict));
-    return verdict;
+    const first = this.verdictAt(cached(firstUses(typeName.getSourceFile()), name, () => typeName));
+    return (first.isParameter ? this.verdictAt(typeName) : first).isReadonly;
   }
 
-  private isReadonlyDeclaration(declaration: ts.Node): boolean {
-    const known = this.declarations.get(declaration);
-    if (known !== undefined) return known;
-    this.declarations.set(declaration, false);
-    let verdict = false;
-    if (ts.isTypeAliasDeclaration(declaration)) verdict = this.isReadonly(declaration.type);
-    else if (ts.isTypeParameterDeclaration(declaration)) verdict = this.isReadonly(declaration.constraint);
-    else if (ts.isInterfaceDeclaration(declaration))
-      verdict = !isPlatform(declaration) && allReadonly(declaration.members);
-    this.declarations.set(declaration, verdict);
-    return verdict;
+  private judge(declaration: ts.Node): boolean {
+    if (ts.isTypeAliasDeclaration(declaration)) return this.isReadonly(declaration.type);
+    if (ts.isTypeParameterDeclaration(declaration)) return this.isReadonly(declaration.constraint);
+    return ts.isInterfaceDeclaration(declaration) && !isPlatform(declaration) && allReadonly(declaration.members);
   }
 }
 

@@ -1,15 +1,16 @@
 import ts from "typescript";
 import { extendsClause } from "../program/classes";
 import { isPlatform, packageOf } from "../program/libraries";
-import { addTo, cached, once } from "../program/memo";
+import { cached, memo, once, weakMemo, withoutTies } from "../program/memo";
 import type { Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
 import { isUntyped } from "../program/types";
-import type { Settings } from "../settings/settings";
+import { keyOf, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
 import { aliasAround, isTypeDeclaration, markerOn } from "./markers";
 import type { Model, Relation } from "./model";
+import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
 
 /** What the catalog needs of the libraries in use. */
@@ -27,6 +28,15 @@ export interface ModelSource {
 
 const MARKER_HINT = /@immutable|\.Immutable\b/i;
 
+const mentionOfAny = weakMemo(
+  (entities: Settings["entities"]) =>
+    new RegExp(
+      Object.keys(entities)
+        .map((key) => key.replaceAll(/\W/g, "."))
+        .join("|"),
+    ),
+);
+
 /** Mapped types that still describe the record itself. `Partial`, `Pick` and `Omit` describe a payload instead. */
 const SAME_RECORD =
   /^(?:Deep)?(?:Readonly|Required|NonNullable|Mutable|Write?able|Immutable|Prettify|Simplify)(?:Deep)?$/;
@@ -35,8 +45,7 @@ const DRAFT = /^(?:Writable)?(?:NonArray)?Draft$/;
 
 /** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
 export class Catalog {
-  private readonly built = new Map<Model | ts.Node | string, Entity | undefined>();
-  private readonly byType = new Map<ts.Type, readonly Entity[]>();
+  private readonly bareTables = new Map<string, Entity>();
 
   constructor(
     readonly project: Project,
@@ -44,23 +53,20 @@ export class Catalog {
     private readonly sources: readonly ModelSource[],
   ) {}
 
-  private readonly index = once(() => {
-    const models = this.sources.flatMap((source) => source.models(this.project));
-    const index = {
-      models,
-      byDeclaration: new Map<ts.Node, Model[]>(),
-      byTable: new Map<string, Model[]>(),
-      byName: new Map<string, Model[]>(),
-    };
-    for (const model of models) {
-      for (const declaration of model.declarations) addTo(index.byDeclaration, declaration, model);
-      if (model.table !== undefined) addTo(index.byTable, sqlName(model.table), model);
-      addTo(index.byName, model.name, model);
-    }
-    return index;
+  /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
+  private readonly index = once((): ModelIndex => {
+    const models = withoutTies(() => this.sources.flatMap((source) => source.models(this.project)));
+    const last = this.project.carryover.slot(`models ${keyOf(this.settings)}`, (): { index?: ModelIndex } => ({}));
+    const isSame =
+      last.index?.models.length === models.length && last.index.models.every((model, at) => model === models[at]);
+    return (last.index = (isSame ? last.index : undefined) ?? indexModels(models));
   });
 
-  readonly filesWithMarkers = once(() => this.project.filesMatching(MARKER_HINT, this.project.allFiles));
+  private readonly built = once(() =>
+    this.project.carryover.memo(this.index(), (key: Model | ts.Node) => this.build(key), { inCycle: undefined }),
+  );
+
+  readonly filesWithMarkers = once(() => this.project.filesMatching(MARKER_HINT, "all"));
 
   private readonly taggedTypes = once(() =>
     this.filesWithMarkers()
@@ -85,17 +91,25 @@ export class Catalog {
     );
   }
 
-  /** The names that a marked class's methods may have: its own members', and those of any subclass. */
-  readonly valueMethodNames = once(() => {
-    const isConfigured = Object.keys(this.settings.entities).length > 0;
-    const files = isConfigured ? this.project.allFiles : this.filesWithMarkers();
-    const marked = files.flatMap(({ statements }) => statements.filter(isTypeDeclaration));
-    const own = marked.filter((each) => markerOn(each) ?? Object.hasOwn(this.settings.entities, nameOf(each) ?? ""));
-    const inSubclasses = [...this.project.members().methods].filter(([, methods]) =>
-      methods.some(({ parent }) => extendsClause(parent)),
+  /** Whether a marked class may have a method of this name: one of its own members, or one of any subclass's. */
+  mayBeValueMethod(name: string): boolean {
+    const names = this.namesInMarkedTypes();
+    const isInSubclass = ({ parent }: ts.Node): boolean => extendsClause(parent) !== undefined;
+    return (
+      names !== undefined &&
+      (names.has(name) || (this.project.members().methods.get(name)?.some(isInSubclass) ?? false))
     );
-    const members = own.flatMap((each): readonly ts.Node[] => (each as Partial<ts.ClassDeclaration>).members ?? []);
-    return new Set([...members.map(nameOf), ...(own.length > 0 ? inSubclasses.map(([name]) => name) : [])]);
+  }
+
+  private readonly namesInMarkedTypes = once(() => {
+    const { entities } = this.settings;
+    const files = Object.keys(entities).length > 0 ? this.project.filesMatching(mentionOfAny(entities), "all") : [];
+    const declared = [...files, ...this.filesWithMarkers()].flatMap(({ statements }) =>
+      statements.filter(isTypeDeclaration),
+    );
+    const marked = declared.filter((each) => markerOn(each) ?? Object.hasOwn(entities, nameOf(each) ?? ""));
+    const members = marked.flatMap((each): readonly ts.Node[] => (each as Partial<ts.ClassDeclaration>).members ?? []);
+    return marked.length > 0 ? new Set(members.map(nameOf)) : undefined;
   });
 
   /** The markers in schema files. */
@@ -126,20 +140,7 @@ export class Catalog {
     if (model) return this.ofModel(model);
     const isMarkedLiteral = ts.isTypeLiteralNode(declaration) && declaration.members.some(markerOn);
     if ((!isTypeDeclaration(declaration) && !isMarkedLiteral) || isPlatform(declaration)) return undefined;
-    const merged =
-      isTypeDeclaration(declaration) && declaration.name
-        ? this.project.types.declarationsAt(declaration.name).filter(isTypeDeclaration)
-        : [];
-    const declarations = merged.length > 0 ? merged : [declaration];
-    return this.build(declarations[0] ?? declaration, () => {
-      const name = declaredName(declaration);
-      const entity = buildEntity(this.project, this.settings, {
-        name,
-        declarations,
-        bases: this.basesOf(declarations),
-      });
-      return entity.isProtected || entity.base ? entity : undefined;
-    });
+    return this.built()(this.mergedWith(declaration)[0] ?? declaration);
   }
 
   ofName(name: string): Entity | undefined {
@@ -152,38 +153,11 @@ export class Catalog {
     const table = name.slice(name.lastIndexOf(".") + 1);
     const modelled = (this.index().byTable.get(sqlName(table)) ?? []).flatMap((model) => this.ofModel(model) ?? []);
     if (modelled.length > 0) return modelled;
-    const bare = this.build(sqlName(table), () => {
-      // A class from a declaration file has lost its decorators, which leaves the default table name.
-      const compiled = this.taggedTypes().find(
-        (each) =>
-          ts.isClassLike(each) &&
-          each.getSourceFile().isDeclarationFile &&
-          sqlName(nameOf(each) ?? "") === sqlName(table),
-      );
-      const spelling =
-        Object.keys(this.settings.tables)
-          .map(configuredTable)
-          .find((each) => sqlName(each) === sqlName(table)) ?? table;
-      const declarations = compiled ? [compiled] : [];
-      return buildEntity(this.project, this.settings, {
-        name: compiled ? declaredName(compiled) : spelling,
-        declarations,
-        table: spelling,
-        bases: [],
-      });
-    });
-    return bare ? [bare] : [];
+    return [cached(this.bareTables, sqlName(table), () => this.buildTable(table))];
   }
 
   /** The entities that a value of this type may be. */
-  ofType(type: ts.Type): readonly Entity[] {
-    const known = this.byType.get(type);
-    if (known) return known;
-    this.byType.set(type, []);
-    const entities = [...new Set(this.findInType(type))];
-    this.byType.set(type, entities);
-    return entities;
-  }
+  readonly ofType = memo((type: ts.Type): readonly Entity[] => [...new Set(this.findInType(type))], { inCycle: [] });
 
   /** Enough of an expression's type to tell its entity. Type arguments matter only in a promise and in an ORM's own types. */
   tellingType(node: ts.Node): ts.Type {
@@ -247,11 +221,50 @@ export class Catalog {
   }
 
   private ofModel(model: Model): Entity | undefined {
-    return this.build(model, () => {
-      const declaredBase = model.base && this.ofDeclaration(model.base);
-      const bases = [...(declaredBase ? [declaredBase] : []), ...this.basesOf(model.declarations)];
-      return buildEntity(this.project, this.settings, { ...model, model, bases });
+    return this.built()(model);
+  }
+
+  private build(key: Model | ts.Node): Entity | undefined {
+    const { project, settings } = this;
+    if ("kind" in key) {
+      const declarations = this.mergedWith(key);
+      const entity = buildEntity(project, settings, {
+        name: declaredName(key),
+        declarations,
+        bases: this.basesOf(declarations),
+      });
+      return entity.isProtected || entity.base ? entity : undefined;
+    }
+    const declaredBase = key.base && this.ofDeclaration(key.base);
+    const bases = [...(declaredBase ? [declaredBase] : []), ...this.basesOf(key.declarations)];
+    return buildEntity(project, settings, { ...key, model: key, bases });
+  }
+
+  private buildTable(table: string): Entity {
+    // A class from a declaration file has lost its decorators, which leaves the default table name.
+    const compiled = this.taggedTypes().find(
+      (each) =>
+        ts.isClassLike(each) &&
+        each.getSourceFile().isDeclarationFile &&
+        sqlName(nameOf(each) ?? "") === sqlName(table),
+    );
+    const spelling =
+      Object.keys(this.settings.tables)
+        .map(configuredTable)
+        .find((each) => sqlName(each) === sqlName(table)) ?? table;
+    const declarations = compiled ? [compiled] : [];
+    return buildEntity(this.project, this.settings, {
+      name: compiled ? declaredName(compiled) : spelling,
+      declarations,
+      table: spelling,
+      bases: [],
     });
+  }
+
+  private mergedWith(declaration: ts.Node): ts.Node[] {
+    const name = isTypeDeclaration(declaration) ? declaration.name : undefined;
+    const merged = name ? this.project.types.declarationsAt(name).filter(isTypeDeclaration) : [];
+    return merged.length > 0 ? merged : [declaration];
   }
 
   private basesOf(declarations: readonly ts.Node[]): Entity[] {
@@ -261,13 +274,5 @@ export class Catalog {
     );
     const baseTypes = extending.flatMap((each) => types.bases(types.instance(types.at(each)) ?? types.at(each)));
     return baseTypes.flatMap((base) => this.findInType(base));
-  }
-
-  private build(key: Model | ts.Node | string, make: () => Entity | undefined): Entity | undefined {
-    return cached(this.built, key, () => {
-      // Circular inheritance ends here.
-      this.built.set(key, undefined);
-      return make();
-    });
   }
 }

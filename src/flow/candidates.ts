@@ -64,5 +64,5 @@ export const candidatesIn = weakMemo((project: Project) => {
       unwrap(initializerOf(method) ?? (method as ts.Expression)),
     ),
   );
-  return memo((call: Call) => candidatesOf(project, call, namesakes));
+  return project.carryover.memo("candidates", (call: Call) => candidatesOf(project, call, namesakes));
 });

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
-import { addTo, weakMemo } from "../program/memo";
+import { weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { indexOf, mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel, referencesTo } from "../program/scope";
@@ -56,10 +56,13 @@ const argumentsObjectsIn = weakMemo((fn: ts.Node) => within(fn, mentionsOf("argu
  * Where it says no, the value is only read, and need not be computed.
  */
 export class Demand {
-  private readonly places = new Map<ts.Node, Place[]>();
-  private readonly search = searcher<Place>((place) => this.next(place));
+  private readonly placesAt: (node: ts.Node) => Place[];
+  private readonly search: (place: Place) => boolean;
 
-  constructor(private readonly project: Project) {}
+  constructor(private readonly project: Project) {
+    this.placesAt = project.carryover.memo("demand places", (): Place[] => []);
+    this.search = searcher(project.carryover.memo("demand", (place: Place) => this.next(place)));
+  }
 
   /** For an expression, a variable or a parameter. */
   mayChange(node: ts.Node, mayLeave: boolean, depth = 0): boolean {
@@ -78,11 +81,10 @@ export class Demand {
   private at(node: ts.Node, depth: number, mayLeave: boolean, key?: string): Place[] {
     if (depth > MAX_DEPTH) return [];
     const level = Math.max(depth, 0);
-    const known = this.places
-      .get(node)
-      ?.find((each) => each.depth === level && each.mayLeave === mayLeave && each.key === key);
+    const places = this.placesAt(node);
+    const known = places.find((each) => each.depth === level && each.mayLeave === mayLeave && each.key === key);
     const place = known ?? { node, depth: level, key, mayLeave };
-    if (!known) addTo(this.places, node, place);
+    if (!known) places.push(place);
     return [place];
   }
 

@@ -5,7 +5,7 @@ import { initializerOf } from "../program/resolver";
 import { declarationOf, reassignmentsOf } from "../program/scope";
 import { type Call, calledName, calleeOf, isAccess, isCall, receiverOf, unwrap } from "../program/syntax";
 import { contextOf } from "../reading/context";
-import { Operand } from "../reading/operand";
+import { literalOf, Operand } from "../reading/operand";
 import { itemsOf } from "../reading/structure";
 import { peek } from "./expressions";
 import { HeapObject, type Value } from "./heap";
@@ -13,6 +13,7 @@ import { narrow } from "./narrowing";
 import type { Run } from "./run";
 import type { Fact } from "./summary";
 import { STORED_VALUE } from "./traits";
+import type { Literal } from "../policy/predicate";
 
 const { SyntaxKind } = ts;
 const MAX_DEPTH = 32;
@@ -59,7 +60,11 @@ function about(objects: Value, constraint: Constraint): Fact[] {
 
 function among(run: Run, subject: ts.Expression, candidates: () => Operand[], holds: boolean): Fact[] {
   const objects = watchedIn(run, subject);
-  const literals = objects.length > 0 ? candidates().map((each) => each.literal()) : [];
+  // An id tells only by its absence, which is not worth a type.
+  const isSpeltOut = objects.every(({ holder, key }) => holder && !run.flow.isConditionField(key));
+  const valueOf = (each: Operand): Literal | undefined =>
+    isSpeltOut ? each.node && literalOf(each.node) : each.literal();
+  const literals = objects.length > 0 ? candidates().map(valueOf) : [];
   const known = literals.filter((literal) => literal !== undefined);
   if (known.length === 0 || (holds && known.length < literals.length)) return [];
   return about(objects, holds ? exactly(...known) : opposite(exactly(...known)));

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
 import { type ClassNode, fieldAssignments, instanceMembers, ownerOfField } from "../program/classes";
-import { cached, memo } from "../program/memo";
+import { memo } from "../program/memo";
 import type { Project } from "../program/project";
 import { mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel } from "../program/scope";
@@ -38,13 +38,14 @@ const MAX_NAMESAKES = 2;
  * right name for the one meant, and so may say yes too often. Where it says no, no constant can arrive.
  */
 export class Relevance {
-  private readonly search = searcher<ts.Node>((node) => this.sourcesOf(node));
-  private readonly fields = new Map<ClassNode, (field: string) => boolean>();
+  private readonly search: (node: ts.Node) => boolean;
 
   constructor(
     private readonly project: Project,
     private readonly constants: Constants,
-  ) {}
+  ) {
+    this.search = searcher(project.carryover.memo("relevance", (node: ts.Node) => this.sourcesOf(node)));
+  }
 
   mayHoldConstant(expression: ts.Expression): boolean {
     return this.search(expression);
@@ -129,10 +130,12 @@ export class Relevance {
   });
 
   fieldMayHoldConstant(owner: ClassNode, field: string): boolean {
-    return cached(this.fields, owner, () =>
-      memo((name: string) => this.fieldSources(owner, name).some((node) => this.search(node))),
-    )(field);
+    return this.fields(owner)(field);
   }
+
+  private readonly fields = memo((owner: ClassNode) =>
+    memo((name: string) => this.fieldSources(owner, name).some(this.search)),
+  );
 
   anyFieldMayHoldConstant(name: string, isOwn: boolean): boolean {
     return this.project.members().fields.has(name) && (isOwn ? this.isViewName(name) : this.isPublicName(name));
@@ -181,7 +184,7 @@ export class Relevance {
       (isFunction(fn) && within(fn, mentionsOf("freeze", fn.getSourceFile())).length > 0),
   );
 
-  private fieldsNamed(name: string): ts.Node[] {
+  private fieldsNamed(name: string): readonly ts.Node[] {
     return this.project.members().fields.get(name) ?? [];
   }
 

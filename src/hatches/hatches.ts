@@ -20,9 +20,7 @@ import type { Settings } from "../settings/settings";
 /** Knows the functions that open a window for mutation. */
 export class Hatches {
   private readonly taggedNames = once(() => {
-    const tagged = this.project
-      .filesMatching(ANY_TAG, this.project.allFiles)
-      .flatMap((file) => taggedIn(file, "escapehatch"));
+    const tagged = this.project.filesMatching(ANY_TAG, "all").flatMap((file) => taggedIn(file, "escapehatch"));
     return new Set(tagged.flatMap((declaration) => nameOf(declaration) ?? []));
   });
 

@@ -2,7 +2,7 @@
 // Most often the declarations alone give the same answer, for a fraction of the work.
 import ts from "typescript";
 import { thisContainer } from "./classes";
-import { cached } from "./memo";
+import { memo } from "./memo";
 import { declarationOf } from "./scope";
 import { branchesOf, calledName, isFunction, isStatic, keyTakenBy, nameOf, receiverOf } from "./syntax";
 import { TypeTests } from "./type-tests";
@@ -39,7 +39,6 @@ function isValueName(name: ts.Identifier): boolean {
 }
 
 export class DeclaredTypes {
-  private readonly known = new Map<ts.Node, Declared | undefined>();
   private readonly tests = new TypeTests((callee) => this.present(callee)?.type.getCallSignatures());
 
   constructor(private readonly types: Types) {}
@@ -62,14 +61,12 @@ export class DeclaredTypes {
     return type && !this.mayBeNarrowed(node) ? type : undefined;
   }
 
-  private declared(node: ts.Node): Declared | undefined {
-    return cached(this.known, node, () => {
-      // Variables that are declared by each other end here.
-      this.known.set(node, undefined);
-      // In JavaScript, assignments declare too.
-      return node.flags & ts.NodeFlags.JavaScriptFile ? undefined : this.workOut(node);
-    });
-  }
+  /** In JavaScript, assignments declare too. */
+  private readonly declared = memo(
+    (node: ts.Node): Declared | undefined =>
+      node.flags & ts.NodeFlags.JavaScriptFile ? undefined : this.workOut(node),
+    { inCycle: undefined },
+  );
 
   /** Its one type besides null and undefined. */
   private present(node: ts.Node): Declared | undefined {

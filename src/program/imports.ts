@@ -27,6 +27,14 @@ function required(variable: ts.Node, name?: string): Import | undefined {
   return from(requiredModule(value), name);
 }
 
+/** Like `importOf`, for a name that a scope declares, where only a `require` takes any reading. */
+export function isImport(declaration: ts.Node): boolean {
+  const { kind } = declaration;
+  return (
+    kind === ts.SyntaxKind.ImportSpecifier || (kind !== ts.SyntaxKind.Parameter && importOf(declaration) !== undefined)
+  );
+}
+
 /** What a declaration takes from another module, in any import, re-export or `require` syntax. */
 export function importOf(node: ts.Node): Import | undefined {
   switch (node.kind) {

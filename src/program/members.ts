@@ -1,16 +1,19 @@
 import ts from "typescript";
-import { addTo, weakMemo } from "./memo";
+import type { Carryover } from "./carryover";
+import { addTo, tieToEdit, weakMemo } from "./memo";
 import { isAccess, isAssignment, isFunction, isThis, nameOf, unwrap, walk } from "./syntax";
 
 const { SyntaxKind } = ts;
 
+export type ByName = Pick<ReadonlyMap<string, readonly ts.Node[]>, "get" | "has">;
+
 /** The project's members by name: what `x.name` could be, before the checker is asked what `x` is. */
 export interface Members {
   /** Methods, and properties that may hold a function. */
-  readonly methods: Map<string, ts.Node[]>;
-  readonly getters: Map<string, ts.Node[]>;
+  readonly methods: ByName;
+  readonly getters: ByName;
   /** Class fields with an initializer or an annotation, and `this.name = …` assignments. */
-  readonly fields: Map<string, ts.Node[]>;
+  readonly fields: ByName;
 }
 
 function mayBeFunction(value: ts.Expression | undefined): boolean {
@@ -52,9 +55,36 @@ const membersOfFile = weakMemo((file: ts.SourceFile) => {
   return found;
 });
 
-/** Only a file that changed is walked again. */
-export function indexMembers(files: readonly ts.SourceFile[]): Members {
-  const members: Members = { methods: new Map(), getters: new Map(), fields: new Map() };
+function indexAll(files: readonly ts.SourceFile[]): Record<keyof Members, Map<string, ts.Node[]>> {
+  const members: ReturnType<typeof indexAll> = { methods: new Map(), getters: new Map(), fields: new Map() };
   for (const file of files) for (const [group, name, node] of membersOfFile(file)) addTo(members[group], name, node);
   return members;
+}
+
+function memberNames(file: ts.SourceFile): string {
+  return membersOfFile(file)
+    .map(([group, name]) => `${group} ${name}`)
+    .join();
+}
+
+/** While a file is edited, its members are laid over those of the others, which are indexed once. */
+export function indexMembers(files: readonly ts.SourceFile[], carryover: Carryover): Members {
+  const { edited } = carryover;
+  if (!edited) return indexAll(files);
+  carryover.relyOn(memberNames);
+  const [others, own] = [
+    carryover.slot(indexAll, () => indexAll(files.filter((file) => file !== edited))),
+    indexAll([edited]),
+  ];
+  const laidOver = (group: keyof Members): ByName => ({
+    has: (name) => others[group].has(name) || own[group].has(name),
+    get(name) {
+      const [elsewhere, here] = [others[group].get(name), own[group].get(name)];
+      if (!here) return elsewhere;
+      tieToEdit();
+      const isEarlier = (node: ts.Node): boolean => node.getSourceFile().fileName < edited.fileName;
+      return (elsewhere ?? []).toSpliced((elsewhere ?? []).findLastIndex(isEarlier) + 1, 0, ...here);
+    },
+  });
+  return { methods: laidOver("methods"), getters: laidOver("getters"), fields: laidOver("fields") };
 }

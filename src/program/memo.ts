@@ -1,25 +1,84 @@
-/** Caches by identity, for as long as the key (a node, a source file, a program) lives. */
-export function weakMemo<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  const cache = new WeakMap<K, V>();
-  return (key) => cached(cache, key, compute);
+let ties = 0;
+
+/**
+ * Says that whatever is being worked out rests on the file being edited, so that it is not carried over to the next
+ * edit. Every memo here says so again when it repeats such an answer.
+ */
+export function tieToEdit(): void {
+  ties++;
 }
 
-export function memo<K, V>(compute: (key: K) => V): (key: K) => V {
-  const cache = new Map<K, V>();
-  return (key) => cached(cache, key, compute);
+/** It grows while an answer is worked out if, and only if, that answer is tied to the edit. */
+export function tieCount(): number {
+  return ties;
 }
 
-export function once<V>(compute: () => V): () => V {
-  let result: { value: V } | undefined;
-  return () => (result ??= { value: compute() }).value;
+/** For a step whose result the caller compares with the last edit's, so that what it read does not matter. */
+export function withoutTies<T>(step: () => T): T {
+  const before = ties;
+  try {
+    return step();
+  } finally {
+    ties = before;
+  }
+}
+
+class Tied<V> {
+  constructor(readonly value: V) {}
 }
 
 interface Cache<K, V> {
   get(key: K): V | undefined;
   has(key: K): boolean;
   set(key: K, value: V): unknown;
+  delete(key: K): unknown;
 }
 
+export interface MemoOptions<V> {
+  /** What a computation gets when it asks for its own result. */
+  readonly inCycle: V;
+}
+
+function remembering<K, V>(
+  cache: Cache<K, V | Tied<V>>,
+  compute: (key: K) => V,
+  options?: MemoOptions<V>,
+): (key: K) => V {
+  return (key) => {
+    const known = cache.get(key);
+    if (known instanceof Tied) {
+      ties++;
+      return known.value;
+    }
+    if (known !== undefined || cache.has(key)) return known as V;
+    const before = ties;
+    if (options) cache.set(key, options.inCycle);
+    try {
+      const value = compute(key);
+      cache.set(key, ties === before ? value : new Tied(value));
+      return value;
+    } catch (error) {
+      cache.delete(key);
+      throw error;
+    }
+  };
+}
+
+/** Caches by identity, for as long as the key (a node, a source file, a program) lives. */
+export function weakMemo<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  return remembering(new WeakMap(), compute);
+}
+
+export function memo<K, V>(compute: (key: K) => V, options?: MemoOptions<NoInfer<V>>): (key: K) => V {
+  return remembering(new Map(), compute, options);
+}
+
+export function once<V>(compute: () => V): () => V {
+  const remembered = memo(compute);
+  return () => remembered(undefined);
+}
+
+/** For a map that others read too. It notes no ties, so nothing that is carried over may rest on it. */
 export function cached<K, V>(cache: Cache<K, V>, key: K, compute: (key: K) => V): V {
   const known = cache.get(key);
   if (known !== undefined || cache.has(key)) return known as V;

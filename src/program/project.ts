@@ -1,37 +1,63 @@
 import type ts from "typescript";
+import { Carryover } from "./carryover";
 import { isStandardLibrary, packageOfFile } from "./libraries";
 import { indexMembers, type Members } from "./members";
-import { once, weakMemo } from "./memo";
+import { once, tieToEdit, weakMemo } from "./memo";
 import { Resolver } from "./resolver";
 import { Types } from "./types";
 
-/** One version of a TypeScript program. An edit makes a new program, so nothing kept here can go stale. */
+function isOwnCode(file: ts.SourceFile): boolean {
+  return !file.isDeclarationFile && !packageOfFile(file) && !file.fileName.endsWith(".json");
+}
+
+/** One version of a TypeScript program. An edit makes a new one, which inherits only what `carryover` lets through. */
 export class Project {
+  readonly carryover: Carryover;
   readonly types: Types;
   readonly resolver: Resolver;
-  /** The project's own code, sorted so that no answer depends on which file was linted first. */
-  readonly sourceFiles: readonly ts.SourceFile[];
-  /** Everything that can carry a marker: the project's code and all declarations but the standard library's. */
-  readonly allFiles: readonly ts.SourceFile[];
   readonly packages: ReadonlySet<string | undefined>;
-  readonly members: () => Members = once(() => indexMembers(this.sourceFiles));
+  readonly members: () => Members = once(() => indexMembers(this.files.source, this.carryover));
+  private readonly files: Readonly<Record<Scope, readonly ts.SourceFile[]>>;
 
   constructor(readonly program: ts.Program) {
-    this.types = new Types(program.getTypeChecker());
-    this.resolver = new Resolver(this.types, this.members);
-    this.allFiles = program.getSourceFiles().filter((file) => !isStandardLibrary(file));
-    this.packages = new Set(this.allFiles.map(packageOfFile));
-    this.sourceFiles = this.allFiles
-      .filter((file) => !file.isDeclarationFile && !packageOfFile(file) && !file.fileName.endsWith(".json"))
-      .sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
+    const carryover = (this.carryover = new Carryover(program));
+    this.types = new Types(program.getTypeChecker(), carryover);
+    this.resolver = new Resolver(this.types, this.members, carryover);
+    const all = carryover.files("all files", () => program.getSourceFiles().filter((file) => !isStandardLibrary(file)));
+    const source = carryover.files("source files", () =>
+      all.filter(isOwnCode).sort((a, b) => (a.fileName < b.fileName ? -1 : 1)),
+    );
+    this.files = { all, source };
+    this.packages = carryover.slot("packages", () => new Set(all.map(packageOfFile)));
   }
 
-  /** The project's files whose text matches. Keep the pattern in a constant: each file remembers its answer. */
-  filesMatching(pattern: RegExp, files = this.sourceFiles): ts.SourceFile[] {
-    return files.filter(matcherFor(pattern));
+  /** The project's own code, sorted so that no answer depends on which file was linted first. */
+  get sourceFiles(): readonly ts.SourceFile[] {
+    return this.tied(this.files.source);
+  }
+
+  /** Everything that can carry a marker: the project's code and all declarations but the standard library's. */
+  get allFiles(): readonly ts.SourceFile[] {
+    return this.tied(this.files.all);
+  }
+
+  /** The files whose text matches. Keep the pattern in a constant: each file remembers its answer. */
+  filesMatching(pattern: RegExp, scope: Scope = "source"): ts.SourceFile[] {
+    const { carryover } = this;
+    const matches = matcherFor(pattern);
+    carryover.relyOn(matches);
+    return this.tied(carryover.files(`${scope} ${String(pattern)}`, () => this.files[scope].filter(matches)));
+  }
+
+  private tied<T extends readonly ts.SourceFile[]>(files: T): T {
+    const { edited } = this.carryover;
+    if (edited && files.includes(edited)) tieToEdit();
+    return files;
   }
 }
 
-const matcherFor = weakMemo((pattern: RegExp) => weakMemo((file: ts.SourceFile) => pattern.test(file.text)));
+type Scope = "source" | "all";
+
+export const matcherFor = weakMemo((pattern: RegExp) => weakMemo((file: ts.SourceFile) => pattern.test(file.text)));
 
 export const projectOf = weakMemo((program: ts.Program) => new Project(program));

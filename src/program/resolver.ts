@@ -1,4 +1,5 @@
 import ts from "typescript";
+import type { Carryover } from "./carryover";
 import {
   type ClassNode,
   extendsClause,
@@ -8,10 +9,10 @@ import {
   staticMembers,
   thisContainer,
 } from "./classes";
-import { importOf, libraryName, requiredModule } from "./imports";
+import { importOf, isImport, libraryName, requiredModule } from "./imports";
 import { packageOf } from "./libraries";
-import type { Members } from "./members";
-import { cached, memo } from "./memo";
+import type { ByName, Members } from "./members";
+import { memo } from "./memo";
 import { assignmentTo, declarationOf, reassignmentsOf } from "./scope";
 import {
   type Access,
@@ -65,13 +66,22 @@ function isExportOnly(declaration: ts.Node): boolean {
 
 /** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
 export class Resolver {
-  private readonly imports = new Map<ts.Node, Referent>();
-  private readonly callees = new Map<Call, readonly ts.Node[]>();
+  /** The class and its ancestors, nearest first. */
+  readonly lineage: (owner: ClassNode) => readonly ClassNode[];
+  private readonly imported: (declaration: ts.Node) => Referent;
 
   constructor(
     private readonly types: Types,
     private readonly members: () => Members,
-  ) {}
+    carryover: Carryover,
+  ) {
+    this.lineage = carryover.memo("lineage", (owner: ClassNode) => this.findLineage(owner));
+    this.imported = carryover.memo(
+      "imports",
+      ({ name }: ts.Node & { name?: ts.Node }) => this.ofSymbol(name && types.symbolAt(name), undefined),
+      { inCycle: NOTHING },
+    );
+  }
 
   /** A variable, an import, a module's export or a static member. Needs no types. */
   referent(expression: ts.Expression): Referent {
@@ -101,18 +111,16 @@ export class Resolver {
   }
 
   /** The project's functions, or the class, that a call may run. Through an interface, those of its implementers. */
-  implementations(call: Call): readonly ts.Node[] {
-    return cached(this.callees, call, () => {
-      const callee = calleeOf(call);
-      const isCode = (node: ts.Node | undefined): node is ts.Node =>
-        node !== undefined && (isFunction(node) || ts.isClassLike(node));
-      let target =
-        callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
-      if (!isCode(target) && isAccess(callee)) target = this.instanceMember(callee, this.members().methods);
-      if (!target || packageOf(target) || target.getSourceFile().isDeclarationFile) return [];
-      return isCode(target) ? [target] : this.implementersOf(target);
-    });
-  }
+  readonly implementations = memo((call: Call): readonly ts.Node[] => {
+    const callee = calleeOf(call);
+    const isCode = (node: ts.Node | undefined): node is ts.Node =>
+      node !== undefined && (isFunction(node) || ts.isClassLike(node));
+    let target =
+      callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
+    if (!isCode(target) && isAccess(callee)) target = this.instanceMember(callee, this.members().methods);
+    if (!target || packageOf(target) || target.getSourceFile().isDeclarationFile) return [];
+    return isCode(target) ? [target] : this.implementersOf(target);
+  });
 
   /** The one function or class that a call runs, where that can be told. */
   callee(call: Call): ts.Node | undefined {
@@ -121,7 +129,7 @@ export class Resolver {
   }
 
   /** The member behind `x.name`, if the project has any member of that name among `candidates`. */
-  instanceMember(access: Access, candidates: ReadonlyMap<string, unknown>): ts.Node | undefined {
+  instanceMember(access: Access, candidates: ByName): ts.Node | undefined {
     const name = keyOf(access);
     if (name === undefined || !candidates.has(name)) return undefined;
     const receiver = unwrap(access.expression);
@@ -144,13 +152,12 @@ export class Resolver {
       : undefined;
   }
 
-  /** The class and its ancestors, nearest first. */
-  readonly lineage = memo((owner: ClassNode): readonly ClassNode[] => {
+  private findLineage(owner: ClassNode): ClassNode[] {
     const classes: ClassNode[] = [];
     for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each))
       classes.push(each);
     return classes;
-  });
+  }
 
   superclass(owner: ClassNode): ClassNode | undefined {
     const base = extendsClause(owner);
@@ -163,7 +170,7 @@ export class Resolver {
     return named && memberNamed(membersByName(named).get(name) ?? [], name);
   }
 
-  private implementersOf(signature: ts.Node): ts.Node[] {
+  private readonly implementersOf = memo((signature: ts.Node): readonly ts.Node[] => {
     const contract = ts.isTypeLiteralNode(signature.parent) ? signature.parent.parent : signature.parent;
     const fulfils = (owner: ts.Node, depth: number): boolean =>
       owner === contract ||
@@ -178,7 +185,7 @@ export class Resolver {
     return found.length > MAX_IMPLEMENTERS
       ? []
       : found.map((method) => unwrap(initializerOf(method) ?? (method as ts.Expression)));
-  }
+  });
 
   private superclassAt(node: ts.Node): ClassNode | undefined {
     const owner = this.classOfThis(node);
@@ -242,14 +249,7 @@ export class Resolver {
   }
 
   private throughImport(declaration: ts.Node): Referent {
-    const known = this.imports.get(declaration);
-    if (known) return known;
-    if (!importOf(declaration)) return { declaration };
-    this.imports.set(declaration, NOTHING);
-    const { name } = declaration as ts.NamedDeclaration;
-    const referent = this.ofSymbol(name && this.types.symbolAt(name), undefined);
-    this.imports.set(declaration, referent);
-    return referent;
+    return isImport(declaration) ? this.imported(declaration) : { declaration };
   }
 
   /** `external` is kept only if the symbol turns out to be a library's, or cannot be found at all. */
@@ -270,11 +270,15 @@ export class Resolver {
   }
 
   private throughExport(declaration: ts.Node): Referent {
-    const value = isExportOnly(declaration) ? initializerOf(declaration) : undefined;
-    if (!value || this.imports.get(declaration) === NOTHING) return { declaration };
-    this.imports.set(declaration, NOTHING);
-    const target = this.referent(value);
-    this.imports.delete(declaration);
+    const target = isExportOnly(declaration) ? this.exported(declaration) : NOTHING;
     return target === NOTHING ? { declaration } : target;
   }
+
+  private readonly exported = memo(
+    (declaration: ts.Node): Referent => {
+      const value = initializerOf(declaration);
+      return value ? this.referent(value) : NOTHING;
+    },
+    { inCycle: NOTHING },
+  );
 }

@@ -3,7 +3,10 @@ export const FOUND = "found";
 /** What one step of a search gives: its goal, or the places to look next. */
 export type Step<T> = typeof FOUND | readonly T[];
 
-/** Whether the goal can be reached from a place. It remembers each answer, and neither cycles nor depth trouble it. */
+/**
+ * Whether the goal can be reached from a place. It remembers each answer, and neither cycles nor depth trouble it.
+ * It notes no ties to an edit, so its steps may be carried over, but nothing that rests on its answers.
+ */
 export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean {
   const verdicts = new Map<T, boolean>();
   return (start) => {

@@ -2,6 +2,8 @@ import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
 import { memo } from "./memo";
 import { DeclaredTypes } from "./declared-types";
+import type { Carryover } from "./carryover";
+import { isAccess } from "./syntax";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
@@ -9,12 +11,17 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 
 /** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
-  constructor(private readonly checker: ts.TypeChecker) {}
-
   private readonly declared = new DeclaredTypes(this);
 
+  constructor(
+    private readonly checker: ts.TypeChecker,
+    private readonly carryover: Carryover,
+  ) {}
+
   /** The checker works an expression's type out anew each time it is asked. */
-  readonly at = memo((node: ts.Node): ts.Type => this.declared.exact(node) ?? this.checker.getTypeAtLocation(node));
+  readonly at = memo(
+    (node: ts.Node): ts.Type => this.declared.exact(this.asked(node)) ?? this.checker.getTypeAtLocation(node),
+  );
 
   /** The member that `holder.name` or `holder["name"]` reads. */
   memberAt(access: ts.AccessExpression): ts.Symbol | undefined {
@@ -25,7 +32,7 @@ export class Types {
 
   /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
   roughlyAt(node: ts.Node): ts.Type | undefined {
-    return this.declared.rough(node);
+    return this.declared.rough(this.asked(node));
   }
 
   /** The type of `this` in a class's instance members. */
@@ -39,28 +46,32 @@ export class Types {
   }
 
   symbolAt(node: ts.Node): ts.Symbol | undefined {
-    return this.checker.getSymbolAtLocation(node);
+    // Only a type tells which member is meant.
+    const isMember = !ts.isSourceFile(node) && isAccess(node.parent) && node.parent.expression !== node;
+    return this.found(this.checker.getSymbolAtLocation(isMember ? this.asked(node) : node));
   }
 
   /** One step along a chain of imports and re-exports. */
   nextAlias(symbol: ts.Symbol): ts.Symbol | undefined {
-    return symbol.flags & ts.SymbolFlags.Alias ? this.checker.getImmediateAliasedSymbol(symbol) : undefined;
+    return symbol.flags & ts.SymbolFlags.Alias ? this.found(this.checker.getImmediateAliasedSymbol(symbol)) : undefined;
   }
 
   /** The declarations of what a name refers to, past any imports. */
   declarationsAt(name: ts.Node): readonly ts.Declaration[] {
     const symbol = this.symbolAt(name);
-    const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
+    const target =
+      symbol && symbol.flags & ts.SymbolFlags.Alias ? this.found(this.checker.getAliasedSymbol(symbol)) : symbol;
     return target?.declarations ?? [];
   }
 
   exportOf(module: ts.Node & { name?: ts.Node; symbol?: ts.Symbol }, name: string): ts.Symbol | undefined {
     // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
     const symbol = module.symbol ?? this.symbolAt(module.name ?? module);
-    return symbol && this.checker.tryGetMemberInModuleExports(name, symbol);
+    return this.found(symbol && this.checker.tryGetMemberInModuleExports(name, symbol));
   }
 
   ofSymbol(symbol: ts.Symbol): ts.Type {
+    if (symbol.valueDeclaration) this.asked(symbol.valueDeclaration);
     return this.checker.getTypeOfSymbol(symbol);
   }
 
@@ -153,7 +164,7 @@ export class Types {
 
   /** What a call gives, or lets the compiler infer, for its function's type parameters. */
   callTypeArguments(call: ts.CallLikeExpression): readonly ts.Type[] {
-    const signature = this.checker.getResolvedSignature(call);
+    const signature = this.checker.getResolvedSignature(this.asked(call));
     // Older compilers lack the method; there, explicit type arguments and the arguments' own types remain.
     const { checker } = this as unknown as { checker: Partial<ts.TypeChecker> };
     const inferred = signature && checker.getTypeArgumentsForResolvedSignature?.(signature);
@@ -161,7 +172,7 @@ export class Types {
   }
 
   signatureDeclaration(call: ts.CallLikeExpression): ts.Node | undefined {
-    return this.checker.getResolvedSignature(call)?.declaration;
+    return this.checker.getResolvedSignature(this.asked(call))?.declaration;
   }
 
   /** Whether the type forbids writing this key or, with no key, writing anything. */
@@ -188,6 +199,22 @@ export class Types {
   print(type: ts.Type): string {
     return this.checker.typeToString(type);
   }
+
+  private found(symbol: ts.Symbol | undefined): ts.Symbol | undefined {
+    this.carryover.noteSymbol(symbol);
+    return symbol;
+  }
+
+  private asked<T extends ts.Node>(node: T): T {
+    this.carryover.noteTypeAt(node, this.importedBy);
+    return node;
+  }
+
+  /** The compiler lists every specifier in a file, also those in types and calls, but not through its public types. */
+  private readonly importedBy = (file: ts.SourceFile & { imports?: readonly ts.Node[] }): ts.SourceFile[] | undefined =>
+    file.imports
+      ?.flatMap((specifier) => this.checker.getSymbolAtLocation(specifier)?.declarations ?? [])
+      .map((declaration) => declaration.getSourceFile());
 }
 
 export function isUntyped(type: ts.Type): boolean {

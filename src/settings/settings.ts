@@ -1,6 +1,7 @@
 import { parseMarker } from "../policy/marker";
 import { nearest } from "../policy/nearest";
 import { describeMarkerProblem } from "../policy/problem-text";
+import { weakMemo } from "../program/memo";
 
 /** `settings["write-once"]`. */
 export interface Settings {
@@ -90,3 +91,6 @@ export function readSettings(given: unknown): Settings {
   }
   return { ...DEFAULT_SETTINGS, ...Object.fromEntries(entries) };
 }
+
+/** Equal for equal settings. */
+export const keyOf = weakMemo((settings: Settings) => JSON.stringify(settings));

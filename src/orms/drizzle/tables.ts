@@ -155,12 +155,12 @@ function rowTypeOf({ types }: Project, constant: ts.Node): ts.Type | undefined {
 export const tablesOf = weakMemo((project: Project): readonly Table[] => {
   const isOwn = (file: ts.SourceFile): boolean => !DRIZZLE.includes(packageOfFile(file) ?? "");
   const rowTypes = new Map<ts.Node, ts.Node[]>();
-  for (const { alias, name } of project.filesMatching(ROW_HINT, project.allFiles).filter(isOwn).flatMap(rowTypesIn))
+  for (const { alias, name } of project.filesMatching(ROW_HINT, "all").filter(isOwn).flatMap(rowTypesIn))
     for (const constant of project.types.declarationsAt(name)) addTo(rowTypes, constant, alias);
   // A workspace package may be linked into node_modules as source.
-  const sources = project.allFiles.filter(({ isDeclarationFile }) => !isDeclarationFile);
-  const defined = project.filesMatching(SOURCE_HINT, sources).flatMap(candidatesIn);
-  const declared = project.filesMatching(DECLARED_HINT, project.allFiles).filter((file) => file.isDeclarationFile);
+  const sources = project.filesMatching(SOURCE_HINT, "all").filter(({ isDeclarationFile }) => !isDeclarationFile);
+  const defined = sources.flatMap(candidatesIn);
+  const declared = project.filesMatching(DECLARED_HINT, "all").filter((file) => file.isDeclarationFile);
   return [
     ...defined.flatMap((constant) => definedTable(project, constant) ?? []),
     ...declared.filter(isOwn).flatMap(declaredTablesIn),

@@ -23,7 +23,7 @@ export const tableMaps = weakMemo((project: Project): ts.Type[] => {
   const isInKnex = ({ parent }: ts.Node): boolean =>
     ts.isModuleBlock(parent) && (nameOf(parent.parent) ?? "").startsWith("knex/types/tables");
   const additions = project
-    .filesMatching(DECLARES_TABLES, project.allFiles)
+    .filesMatching(DECLARES_TABLES, "all")
     .flatMap((file) => findAll(file, ts.isInterfaceDeclaration))
     .filter((node) => node.name.text === "Tables" && isInKnex(node));
   return [...new Set(additions.map(({ name }) => project.types.at(name)))];

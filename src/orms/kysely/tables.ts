@@ -41,7 +41,7 @@ function databaseOf({ types }: Project, holder: ts.Type): ts.Type | undefined {
 export const tableMaps = weakMemo((project: Project): ts.Type[] => {
   const { types } = project;
   const maps = new Set<ts.Type>();
-  const files = project.filesMatching(MENTIONS_DATABASE, project.allFiles);
+  const files = project.filesMatching(MENTIONS_DATABASE, "all");
   for (const node of files.filter((file) => packageOfFile(file) !== "kysely").flatMap(genericsIn)) {
     const given = types.at(node.typeArguments?.[0] ?? node);
     const isNew = !maps.has(given) && (given.flags & ts.TypeFlags.StructuredType) !== 0;

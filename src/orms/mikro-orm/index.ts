@@ -17,6 +17,7 @@ import { behindType, models } from "./models";
 import { MIKRO_ORM } from "./properties";
 import { changesCollection, nestedWrites, persists } from "./relations";
 import { ofRecords, type Use, useOf } from "./targets";
+import { matcherFor } from "../../program/project";
 
 const IMPORTS_LIBRARY = /@mikro-orm\//;
 
@@ -161,7 +162,7 @@ export const mikroOrm: Adapter = {
     const name = nameOf(fn) ?? nameOf(wrapped(fn).parent);
     const builder = wrapped(fn).parent;
     if (name === "onCreate" || (ts.isCallExpression(builder) && calledName(builder) === "onCreate"))
-      return project.filesMatching(IMPORTS_LIBRARY, [fn.getSourceFile()]).length > 0 ? { at: 0 } : undefined;
+      return matcherFor(IMPORTS_LIBRARY)(fn.getSourceFile()) ? { at: 0 } : undefined;
     const isSubscriber =
       ts.isMethodDeclaration(fn) && ts.isClassLike(fn.parent) && !isStatic(fn) && name === "beforeCreate";
     const hooks = ts.isMethodDeclaration(fn) ? libraryDecorators(project, fn, MIKRO_ORM) : [];

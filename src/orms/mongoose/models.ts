@@ -41,7 +41,7 @@ const candidatesIn = weakMemo((file: ts.SourceFile) => {
 /** The variables of a compiled package that are declared as `Schema<T>` or `Model<T>`. */
 function compiled(project: Project, generic: RegExp): { types: ts.Node[]; values: ts.Node[] }[] {
   return project
-    .filesMatching(MENTIONS_MONGOOSE, project.allFiles)
+    .filesMatching(MENTIONS_MONGOOSE, "all")
     .filter((file) => file.isDeclarationFile && packageOfFile(file) !== "mongoose")
     .flatMap(({ statements }) => statements.filter(ts.isVariableStatement))
     .flatMap(({ declarationList }) => declarationList.declarations)

@@ -73,7 +73,7 @@ function modelsIn(file: ts.SourceFile, entryPoints: readonly ts.SourceFile[]): [
 
 const indexOf = weakMemo((project: Project) => {
   const byFolder = new Map<string, ts.SourceFile[]>();
-  for (const file of project.filesMatching(PAYLOAD_HINT, project.allFiles)) addTo(byFolder, outputOf(file), file);
+  for (const file of project.filesMatching(PAYLOAD_HINT, "all")) addTo(byFolder, outputOf(file), file);
   const byTrace = new Map<ts.Node, GeneratedModel>();
   const clients = [...byFolder].flatMap(([folder, files]): Client | [] => {
     const entryPoints = project.allFiles.filter(

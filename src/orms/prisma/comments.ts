@@ -3,7 +3,7 @@ import ts from "typescript";
 import { tagsIn } from "../../policy/tags";
 import { extendsClause } from "../../program/classes";
 import { weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { matcherFor, type Project } from "../../program/project";
 import { hasModifier, nameOf, walk } from "../../program/syntax";
 import type { SchemaComment as PlacedComment } from "../adapter";
 import { type Client, clientsOf } from "./clients";
@@ -66,7 +66,7 @@ export function schemaCommentsAt(
   file: ts.SourceFile,
   project: Project,
 ): { anchor: ts.Node; comments: PlacedComment[] }[] {
-  if (project.filesMatching(CLIENT_HINT, [file]).length === 0) return [];
+  if (!matcherFor(CLIENT_HINT)(file)) return [];
   // Two generators may share one schema.
   const anchored = schemasOf(project).filter(({ client }) => anchorsOf(project).has(client));
   return anchored.flatMap((schema, index) => {

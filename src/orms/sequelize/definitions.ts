@@ -69,12 +69,12 @@ export function definitions(project: Project): Definition[] {
 }
 
 function modelClasses(project: Project): ts.ClassLikeDeclaration[] {
-  const compiled = project.allFiles.filter(
-    (file) => file.isDeclarationFile && !SEQUELIZE.includes(packageOf(file) ?? ""),
-  );
+  const compiled = project
+    .filesMatching(IMPORTS_SEQUELIZE, "all")
+    .filter((file) => file.isDeclarationFile && !SEQUELIZE.includes(packageOf(file) ?? ""));
   const isLibraryModel = (node: ts.Node): boolean =>
     nameOf(node) === "Model" && SEQUELIZE.includes(packageOf(node) ?? "");
-  return [...project.filesMatching(MAY_DEFINE), ...project.filesMatching(IMPORTS_SEQUELIZE, compiled)]
+  return [...project.filesMatching(MAY_DEFINE), ...compiled]
     .flatMap(subclassesIn)
     .filter((node) => project.resolver.lineage(node).some(isLibraryModel) || extendsModelByType(project, node));
 }

@@ -2,8 +2,9 @@ import ts from "typescript";
 import { decoratorsOf, placeOf } from "../../entities/markers";
 import type { DeclaredMarker, Model, ModelField, Relation } from "../../entities/model";
 import { isParameterProperty } from "../../program/classes";
+import { indexOf } from "../../program/file-index";
 import type { Project } from "../../program/project";
-import { findAll, nameOf } from "../../program/syntax";
+import { nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import type { Operand } from "../../reading/operand";
@@ -31,14 +32,15 @@ const RELATIONS: Readonly<Record<string, string>> = {
 type Option = (key: string) => Operand | undefined;
 
 export function models(project: Project): Model[] {
-  return project
-    .filesMatching(DECLARES_MODELS)
-    .flatMap((file) => [
-      ...findAll(file, ts.isClassDeclaration).flatMap((node) => classModel(project, node) ?? []),
-      ...(file.text.includes("EntitySchema") ? findAll(file, ts.isVariableDeclaration) : []).flatMap(
-        (node) => schemaModel(project, node) ?? [],
-      ),
-    ]);
+  const inFile = project.carryover.memo(models, (file: ts.SourceFile) => [
+    ...indexOf(file)
+      .classes.filter(ts.isClassDeclaration)
+      .flatMap((node) => classModel(project, node) ?? []),
+    ...(file.text.includes("EntitySchema") ? indexOf(file).variables.filter(ts.isVariableDeclaration) : []).flatMap(
+      (node) => schemaModel(project, node) ?? [],
+    ),
+  ]);
+  return project.filesMatching(DECLARES_MODELS).flatMap(inFile);
 }
 
 function classModel(project: Project, node: ts.ClassDeclaration): Model | undefined {

@@ -1,0 +1,103 @@
+// An editor makes a new program at each keystroke, in which all files but one are the very same objects.
+import type ts from "typescript";
+import { cached, memo, type MemoOptions, tieCount, tieToEdit } from "./memo";
+import { dependsOn, type ImportedFiles, isPlainModule } from "./module-graph";
+
+type Fact = (edited: ts.SourceFile) => string | boolean;
+
+type Key = object | string;
+
+/** A node of the edited file is never asked about again, and takes its entries with it. */
+class Store<V> {
+  private readonly byObject = new WeakMap<object, V>();
+  private readonly byText = new Map<string, V>();
+
+  for(key: Key): Map<Key, V> {
+    return (typeof key === "string" ? this.byText : this.byObject) as Map<Key, V>;
+  }
+}
+
+/** What is known while one and the same file is edited. It holds no type, so no program outlives its edit. */
+interface Shelf {
+  readonly fileName: string;
+  /** What the answers take for granted about that file. If one of them changes, all are dropped. */
+  readonly facts: Map<Fact, string | boolean>;
+  readonly contents: Store<unknown>;
+}
+
+/** The programs of one project share their options, until its configuration changes. */
+const histories = new WeakMap<ts.CompilerOptions, { files: readonly ts.SourceFile[]; shelf: Shelf | undefined }>();
+
+function onlyChange(before: readonly ts.SourceFile[], after: readonly ts.SourceFile[]): ts.SourceFile | undefined {
+  const [changed, another] = before.length === after.length ? after.filter((file, at) => file !== before[at]) : [];
+  return changed && !another && before[after.indexOf(changed)]?.fileName === changed.fileName ? changed : undefined;
+}
+
+function stillHolds({ fileName, facts }: Shelf, edited: ts.SourceFile): boolean {
+  return fileName === edited.fileName && [...facts].every(([fact, value]) => fact(edited) === value);
+}
+
+/**
+ * Hands answers on from one program to the next, unless the edited file had a part in them. Every way to that file
+ * calls `tieToEdit`: a name that leads there, a type in a file that imports it, and a search of the whole project.
+ */
+export class Carryover {
+  /** Absent for a project's first program, and so for a whole run, and when more than one plain module has changed. */
+  readonly edited: ts.SourceFile | undefined;
+  private readonly shelf: Shelf | undefined;
+
+  constructor(private readonly program: ts.Program) {
+    const [options, files] = [program.getCompilerOptions(), program.getSourceFiles()];
+    const last = histories.get(options);
+    const changed = last && onlyChange(last.files, files);
+    if (changed && isPlainModule(changed)) {
+      this.edited = changed;
+      const isKept = last.shelf && stillHolds(last.shelf, changed);
+      this.shelf = isKept ? last.shelf : { fileName: changed.fileName, facts: new Map(), contents: new Store() };
+    }
+    histories.set(options, { files, shelf: this.shelf });
+  }
+
+  /** A place on the shelf, for what its owner knows to outlast an edit. */
+  slot<T>(name: Key, create: () => T): T {
+    return this.shelf ? (cached(this.shelf.contents.for(name), name, create) as T) : create();
+  }
+
+  /** A memo whose untied answers last. They must hold no type, symbol or project. */
+  memo<K extends Key, V>(name: Key, compute: (key: K) => V, options?: MemoOptions<NoInfer<V>>): (key: K) => V {
+    if (!this.shelf) return memo(compute, options);
+    const kept = this.slot(name, () => new Store<V>());
+    const recent = memo((key: K): V => {
+      const before = tieCount();
+      const value = compute(key);
+      if (tieCount() === before) kept.for(key).set(key, value);
+      return value;
+    }, options);
+    return (key) => (kept.for(key).has(key) ? (kept.for(key).get(key) as V) : recent(key));
+  }
+
+  /** A list of files that stays the same, but for the edited one's version, while the facts relied on do. */
+  files(name: Key, list: () => readonly ts.SourceFile[]): ts.SourceFile[] {
+    const { edited } = this;
+    return this.slot(name, list).map((file) => (file.fileName === edited?.fileName ? edited : file));
+  }
+
+  /** Keep the fact in a constant, since it is asked again at each edit. */
+  relyOn(fact: Fact): void {
+    if (this.shelf && this.edited) cached(this.shelf.facts, fact, () => fact(this.edited as ts.SourceFile));
+  }
+
+  /** A name that leads nowhere may be one that the edited file is about to export. */
+  noteSymbol(symbol: ts.Symbol | undefined): void {
+    if (!this.edited) return;
+    const declarations = symbol?.declarations ?? [];
+    if (declarations.length === 0 || declarations.some((each) => each.getSourceFile() === this.edited)) tieToEdit();
+  }
+
+  noteTypeAt(node: ts.Node, importedBy: ImportedFiles): void {
+    if (!this.edited) return;
+    const { fileName } = this.edited;
+    const dependants = this.slot(dependsOn, () => dependsOn(fileName, this.program.getSourceFiles(), importedBy));
+    if (dependants.has(node.getSourceFile().fileName)) tieToEdit();
+  }
+}
