@@ -1,5 +1,6 @@
 import ts from "typescript";
 import { type Allowance, allowanceFor } from "./allowances";
+import { CleanUnits } from "./clean-units";
 import { Constants } from "./constants/constants";
 import { judgeConstant } from "./constants/verdict";
 import { conditionFieldNames } from "./entities/condition-fields";
@@ -11,15 +12,17 @@ import { ALL_INPUTS, NO_INPUTS } from "./flow/reach";
 import { Relevance } from "./flow/relevance";
 import type { Flow } from "./flow/run";
 import { Summaries } from "./flow/summaries";
-import { unitsToRun } from "./flow/triage";
+import { needsRun } from "./flow/triage";
+import { unitsOf } from "./flow/units";
 import { asHatch } from "./hatches/casts";
 import { overriddenGuards } from "./hatches/guards";
 import { Hatches } from "./hatches/hatches";
 import { ADAPTERS } from "./orms/adapters";
 import { Orms } from "./orms/orms";
 import { orGiveUp } from "./program/give-up";
-import { addTo, once, weakMemo } from "./program/memo";
+import { addTo, weakMemo } from "./program/memo";
 import { type Project, projectOf } from "./program/project";
+import { tieCounts } from "./program/ties";
 import { callsOn } from "./reading/call-site";
 import { allCallersAllow } from "./records/callers";
 import { keyOf, type Settings } from "./settings/settings";
@@ -40,7 +43,9 @@ function createFlow(project: Project, settings: Settings): Flow {
   const constants = new Constants(project);
   const { catalog } = orms.entities;
   const isConfigured = Object.keys({ ...settings.entities, ...settings.tables }).length > 0;
-  const conditionFields = once(() => conditionFieldNames(settings, catalog));
+  const conditionFields = project.carryover.once(`condition fields ${keyOf(settings)}`, () =>
+    conditionFieldNames(settings, catalog),
+  );
   const hasRecords = isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes();
   const flow: Flow = {
     project,
@@ -69,21 +74,23 @@ export class Analysis {
 
   /** Every write, hatch and change to a constant in the file, whether or not anything is wrong with it. */
   findingsIn(file: ts.SourceFile): Finding[] {
-    const { flow } = this;
-    const findings: Finding[] = [];
-    const units = new Set<ts.Node>(flow.hasRecords ? [file] : unitsToRun(flow, file));
-    for (const unit of units) {
-      const summary = flow.summaries.of(unit, NO_INPUTS);
-      for (const finding of summary.findings) findings.push(finding);
-      if (flow.hasRecords) for (const inner of summary.units) units.add(inner);
-      if (flow.hasRecords && ts.isClassLike(unit)) findings.push(...orGiveUp(() => overriddenGuards(flow, unit), []));
-    }
-    return findings;
+    return unitsOf(file).flatMap((unit) => this.findingsOf(unit));
   }
 
   /** Everything in the file that goes against a marker or a constant, allowed or not. */
   allFaultsIn(file: ts.SourceFile, root: string): Fault[] {
-    return this.findingsIn(file).flatMap((found) => orGiveUp(() => this.faultOf(found, root) ?? [], []));
+    const { part } = this.flow.project.carryover;
+    const clean = part?.file === file ? orGiveUp(() => new CleanUnits(this.flow, part), undefined) : undefined;
+    return unitsOf(file).flatMap((unit) => {
+      if (clean?.has(unit)) return [];
+      const { toPart } = tieCounts;
+      const findings = this.findingsOf(unit);
+      // The verdict on a breach or on a constant may rest on code anywhere, even when it is not a fault.
+      const isPlain = (found: Finding): boolean => found.kind === "write" && !found.breach;
+      const faults = findings.flatMap((found) => orGiveUp(() => this.faultOf(found, root) ?? [], []));
+      if (faults.length === 0 && tieCounts.toPart === toPart && findings.every(isPlain)) clean?.add(unit);
+      return faults;
+    });
   }
 
   /** One fault for each place: the surest of those that are not allowed. */
@@ -91,6 +98,14 @@ export class Analysis {
     const byPlace = new Map<ts.Node, Fault[]>();
     for (const fault of this.allFaultsIn(file, root)) addTo(byPlace, reportedNode(fault.finding), fault);
     return [...byPlace.values()].map((faults) => faults.reduce((a, b) => (rank(b) < rank(a) ? b : a)));
+  }
+
+  private findingsOf(unit: ts.Node): readonly Finding[] {
+    const { flow } = this;
+    if (!flow.hasRecords && !needsRun(flow, unit)) return [];
+    const { findings } = flow.summaries.of(unit, NO_INPUTS);
+    if (!flow.hasRecords || !ts.isClassLike(unit)) return findings;
+    return [...findings, ...orGiveUp(() => overriddenGuards(flow, unit), [])];
   }
 
   private faultOf(found: Finding, root: string): Fault | undefined {

@@ -23,7 +23,7 @@ export interface Deletion {
   readonly emptiesReferrers: boolean;
 }
 
-const referrersIn = weakMemo((catalog: Catalog) => {
+function findReferrers(catalog: Catalog): Map<Entity, { entity: Entity; field: Field }[]> {
   const referrers = new Map<Entity, { entity: Entity; field: Field }[]>();
   for (const entity of catalog.models().filter(({ isRow }) => isRow)) {
     for (const field of entity.fields) {
@@ -32,7 +32,11 @@ const referrersIn = weakMemo((catalog: Catalog) => {
     }
   }
   return referrers;
-});
+}
+
+const referrersIn = weakMemo((catalog: Catalog) =>
+  catalog.project.carryover.memo(findReferrers, () => findReferrers(catalog))(catalog.modelsAsRead()),
+);
 
 function directCascades(catalog: Catalog, parent: Entity, how: Deletion): Omit<Cascade, "through">[] {
   const steps: Omit<Cascade, "through">[] = [];

@@ -1,9 +1,10 @@
 import ts from "typescript";
 import { extendsClause } from "../program/classes";
 import { isPlatform, packageOf } from "../program/libraries";
-import { cached, memo, once, weakMemo, withoutTies } from "../program/memo";
+import { cached, memo, once, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
+import { tieTo, withoutTies } from "../program/ties";
 import { isUntyped } from "../program/types";
 import { keyOf, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
@@ -46,12 +47,17 @@ const DRAFT = /^(?:Writable)?(?:NonArray)?Draft$/;
 /** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
 export class Catalog {
   private readonly bareTables = new Map<string, Entity>();
+  private readonly namesInMarkedTypes: () => ReadonlySet<string | undefined> | undefined;
 
   constructor(
     readonly project: Project,
     private readonly settings: Settings,
     private readonly sources: readonly ModelSource[],
-  ) {}
+  ) {
+    this.namesInMarkedTypes = project.carryover.once(`marked members ${keyOf(settings)}`, () =>
+      this.findNamesInMarkedTypes(),
+    );
+  }
 
   /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
   private readonly index = once((): ModelIndex => {
@@ -101,7 +107,7 @@ export class Catalog {
     );
   }
 
-  private readonly namesInMarkedTypes = once(() => {
+  private findNamesInMarkedTypes(): ReadonlySet<string | undefined> | undefined {
     const { entities } = this.settings;
     const files = Object.keys(entities).length > 0 ? this.project.filesMatching(mentionOfAny(entities), "all") : [];
     const declared = [...files, ...this.filesWithMarkers()].flatMap(({ statements }) =>
@@ -110,7 +116,7 @@ export class Catalog {
     const marked = declared.filter((each) => markerOn(each) ?? Object.hasOwn(entities, nameOf(each) ?? ""));
     const members = marked.flatMap((each): readonly ts.Node[] => (each as Partial<ts.ClassDeclaration>).members ?? []);
     return marked.length > 0 ? new Set(members.map(nameOf)) : undefined;
-  });
+  }
 
   /** The markers in schema files. */
   markersOutsideCode(): string[] {
@@ -118,6 +124,10 @@ export class Catalog {
       .filter((source) => source.hasSchemaFiles)
       .flatMap((source) => source.models(this.project));
     return models.flatMap((model) => [model, ...model.fields]).flatMap(({ marker }) => marker?.text ?? []);
+  }
+
+  modelsAsRead(): readonly Model[] {
+    return this.index().models;
   }
 
   models(): Entity[] {
@@ -153,6 +163,8 @@ export class Catalog {
     const table = name.slice(name.lastIndexOf(".") + 1);
     const modelled = (this.index().byTable.get(sqlName(table)) ?? []).flatMap((model) => this.ofModel(model) ?? []);
     if (modelled.length > 0) return modelled;
+    // It is made anew for each program, and so must be whatever holds it.
+    tieTo("file");
     return [cached(this.bareTables, sqlName(table), () => this.buildTable(table))];
   }
 

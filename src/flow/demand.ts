@@ -90,6 +90,7 @@ export class Demand {
 
   private next(place: Place): Step<Place> {
     const { node, depth, key, mayLeave } = place;
+    this.project.carryover.noteNode(node);
     if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node))
       return this.fromVariable(node, place);
     if (isFunction(node)) return selvesIn(node).flatMap((each) => this.at(each, depth, false, key));

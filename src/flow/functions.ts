@@ -1,17 +1,7 @@
 // Stepping through a unit, and through the functions nested in it.
 import ts from "typescript";
 import { constructorOf, extendsClause, isParameterProperty, ownerOf, superCallIn } from "../program/classes";
-import {
-  contains,
-  enclosingFunction,
-  type FunctionNode,
-  isCall,
-  isFunction,
-  isStatic,
-  nameOf,
-  parametersOf,
-  wrapped,
-} from "../program/syntax";
+import { contains, type FunctionNode, isFunction, isStatic, nameOf, parametersOf } from "../program/syntax";
 import { referencesTo } from "../program/scope";
 import { applySummary } from "./apply";
 import { bind, setProperty } from "./assignments";
@@ -27,28 +17,14 @@ import { followsInput, isFollowed, type Reach } from "./reach";
 import type { Cell } from "./state";
 import type { Summary } from "./summary";
 import { BEING_CREATED } from "./traits";
+import { isUnit } from "./units";
 import { readVariable, variableCell } from "./variables";
 
 const MAX_STORES = 32;
 const FORWARDED_ARGUMENTS = 6;
 
-/** A class member or a top-level function is analysed on its own. Any other is stepped through where it stands. */
-export function isUnit(fn: FunctionNode): boolean {
-  const { parent } = wrapped(fn);
-  if (ts.isClassLike(parent) || ts.isPropertyDeclaration(parent)) return true;
-  return !isCall(parent) && !enclosingFunction(fn) && !ts.findAncestor(parent, ts.isClassLike);
-}
-
-/** The unit whose run steps through this node. */
-export function unitOf(node: ts.Node): ts.Node {
-  for (let each = node.parent; !ts.isSourceFile(each); each = each.parent) {
-    if (ts.isConstructorDeclaration(each) || (ts.isPropertyDeclaration(each) && !isStatic(each))) return each.parent;
-    if (isFunction(each) && isUnit(each)) return each;
-  }
-  return node.getSourceFile();
-}
-
 export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Watcher): Summary {
+  flow.project.carryover.noteNode(unit);
   const run = new Run(flow, unit, reach, watcher);
   if (isFunction(unit)) stepThrough(run, unit, undefined);
   else if (ts.isClassLike(unit)) construct(run, unit);
@@ -71,7 +47,6 @@ export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Wat
     whenFalse,
     flushes,
     findings,
-    units: [...run.units],
   };
 }
 
@@ -148,6 +123,7 @@ function finish(run: Run, body: () => unknown): void {
 function stepThrough(run: Run, fn: FunctionNode, inputs: Inputs | undefined, outer?: Frame): void {
   const isLexical = ts.isArrowFunction(fn) && !ts.isPropertyDeclaration(fn.parent);
   run.frame = newFrame(fn, isLexical ? outer?.self : receiverFor(run, fn));
+  run.flow.project.carryover.noteNode(fn);
   run.visited.add(fn);
   bindParameters(run, fn, fn, inputs);
   markNewRecord(run, fn);
@@ -174,7 +150,7 @@ export function inline(run: Run, fn: FunctionNode, inputs?: Inputs): Frame {
 
 /** A function that is only defined here runs at some other time, so it cannot have saved or guarded anything yet. */
 export function define(run: Run, fn: FunctionNode): void {
-  if (isUnit(fn)) return void run.units.add(fn);
+  if (isUnit(fn)) return;
   const before = run.state.fork();
   run.definitions++;
   inline(run, fn);
@@ -183,12 +159,10 @@ export function define(run: Run, fn: FunctionNode): void {
 }
 
 export function defineClass(run: Run, node: ts.ClassLikeDeclaration): void {
-  run.units.add(node);
   for (const member of node.members) {
     const initializer = ts.isPropertyDeclaration(member) ? member.initializer : undefined;
-    if (initializer && (isStatic(member) || isFunction(initializer))) evaluate(run, initializer);
+    if (initializer && isStatic(member)) evaluate(run, initializer);
     else if (ts.isClassStaticBlockDeclaration(member)) execute(run, member.body.statements);
-    else if (isFunction(member) && !ts.isConstructorDeclaration(member)) run.units.add(member);
   }
 }
 

@@ -189,6 +189,7 @@ export class Relevance {
   }
 
   private sourcesOf(node: ts.Node): Step<ts.Node> {
+    this.project.carryover.noteNode(node);
     if (isWrapper(node) || ts.isAwaitExpression(node)) return [(node as ts.AwaitExpression).expression];
     if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return this.insideOf(node.expression);
     if (ts.isIdentifier(node) || isAccess(node)) return this.named(node);
@@ -264,6 +265,7 @@ export class Relevance {
   private readonly fieldsSetToConstants = memo((owner: ClassNode): string[] => {
     const isSet = (field: ts.Node): boolean => {
       const value = isFunction(field) ? undefined : firstValueOf(field);
+      this.project.carryover.noteNode(value);
       return value !== undefined && this.namesConstant(value);
     };
     return [

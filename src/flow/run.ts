@@ -87,7 +87,6 @@ export class Run {
   readonly deferred: DeferredCall[] = [];
   readonly kept: Kept[] = [];
   readonly findings: Finding[] = [];
-  readonly units = new Set<ts.Node>();
 
   constructor(
     readonly flow: Flow,

@@ -2,12 +2,13 @@ import ts from "typescript";
 import { isCall, isFunction, unwrap } from "../program/syntax";
 import { assign, bind } from "./assignments";
 import { evaluate } from "./expressions";
-import { defineClass, isUnit } from "./functions";
+import { defineClass } from "./functions";
 import { assume, assumeCase, noteReturn } from "./guards";
 import { NOTHING, union, type Value } from "./heap";
 import { elementsOf, isOverKeys, repeat } from "./loops";
 import type { JumpTarget, Run } from "./run";
 import { State } from "./state";
+import { isUnit } from "./units";
 
 const { SyntaxKind } = ts;
 
@@ -55,8 +56,7 @@ function step(run: Run, node: ts.Statement, labels: readonly string[]): void {
       return within(run, "label", [label.text], () => step(run, statement, [...labels, label.text]));
     }
     case SyntaxKind.FunctionDeclaration:
-      if (isFunction(node) && isUnit(node)) run.units.add(node);
-      else if (isFunction(node)) run.hoisted.push(node);
+      if (isFunction(node) && !isUnit(node)) run.hoisted.push(node);
       return;
     case SyntaxKind.ClassDeclaration:
       return defineClass(run, node as ts.ClassDeclaration);

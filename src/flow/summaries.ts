@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { orGiveUp } from "../program/give-up";
 import { addTo } from "../program/memo";
+import { tieCounts, tieTo } from "../program/ties";
 import type { Reach } from "./reach";
 import { EMPTY_SUMMARY, lessonsOf, type Summary } from "./summary";
 
@@ -12,6 +13,8 @@ interface Entry {
   runs: number;
   isRunning: boolean;
   isFinal: boolean;
+  /** It rests on the part of a file that is being edited. */
+  isTied: boolean;
   readonly readers: Set<Entry>;
   /** Everything that its readers have been run again for. */
   taught?: Set<string>;
@@ -42,7 +45,12 @@ export class Summaries {
 
   of(unit: ts.Node, reach: Reach): Summary {
     const entry = this.entryFor(unit, reach | this.always);
-    if (entry.isFinal) return entry.summary;
+    if (!entry.isFinal) this.advance(entry);
+    if (entry.isTied) tieTo("part");
+    return entry.summary;
+  }
+
+  private advance(entry: Entry): void {
     const reader = this.running.at(-1);
     if (entry.runs === 0 && !entry.isRunning) {
       if (this.running.length < MAX_NESTING) this.run(entry);
@@ -50,7 +58,6 @@ export class Summaries {
     }
     if (reader) entry.readers.add(reader);
     else this.settle();
-    return entry.summary;
   }
 
   private entryFor(unit: ts.Node, reach: Reach): Entry {
@@ -65,6 +72,7 @@ export class Summaries {
         runs: 0,
         isRunning: false,
         isFinal: false,
+        isTied: false,
         readers: new Set(),
       };
       addTo(this.entries, unit, entry);
@@ -78,12 +86,14 @@ export class Summaries {
     this.waiting.delete(entry);
     this.running.push(entry);
     entry.isRunning = true;
+    const { toPart } = tieCounts;
     try {
       entry.summary = orGiveUp(() => this.summarise(entry.unit, entry.reach), before);
     } finally {
       this.running.pop();
       entry.isRunning = false;
       entry.runs++;
+      entry.isTied ||= tieCounts.toPart !== toPart;
     }
     if (entry.readers.size === 0) return;
     const taught = (entry.taught ??= new Set(lessonsOf(before)));
@@ -100,7 +110,10 @@ export class Summaries {
       if (entry.runs === 0 || ++reruns <= SPARE_RERUNS + RERUNS_EACH * this.unsettled.length) this.run(entry);
       else this.waiting.delete(entry);
     }
+    const tied = new Set(this.unsettled.filter(({ isTied }) => isTied));
+    for (const entry of tied) for (const reader of entry.readers) tied.add(reader);
     for (const entry of this.unsettled) {
+      entry.isTied = tied.has(entry);
       entry.isFinal = true;
       entry.readers.clear();
       entry.taught = undefined;

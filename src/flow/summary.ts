@@ -90,8 +90,6 @@ export interface Summary {
   readonly whenFalse: readonly Fact[];
   readonly flushes: boolean;
   readonly findings: readonly Finding[];
-  /** The functions and classes in it that are analysed on their own. */
-  readonly units: readonly ts.Node[];
 }
 
 export const EMPTY_SUMMARY: Summary = {
@@ -106,7 +104,6 @@ export const EMPTY_SUMMARY: Summary = {
   whenFalse: [],
   flushes: false,
   findings: [],
-  units: [],
 };
 
 /** What a summary says that could change a caller's own. Recursion has settled when no run adds to these. */

@@ -11,6 +11,7 @@ import {
   enclosingFunction,
   isAccess,
   isCall,
+  isFunction,
   isResultUnused,
   isThis,
   isWritten,
@@ -20,10 +21,10 @@ import {
   walk,
   wrapped,
 } from "../program/syntax";
-import { unitOf } from "./functions";
 import type { Flow } from "./run";
 import { fieldAssignments, membersByName, thisContainer } from "../program/classes";
-import { weakMemo } from "../program/memo";
+import { addTo, weakMemo } from "../program/memo";
+import { unitOf } from "./units";
 
 function isValueName(node: ts.Node): boolean {
   const { parent } = node;
@@ -85,36 +86,44 @@ function isSelfOfInterest({ relevance, demand, project }: Flow, node: ts.Node): 
   );
 }
 
-function isAccessOfInterest(flow: Flow, access: Access, mayBeOuter: (name: string) => boolean): boolean {
+function isAccessOfInterest(flow: Flow, access: Access, outerNames: ReadonlyMap<string, unknown>): boolean {
   const { relevance, demand } = flow;
   const root = rootOf(access);
-  const mayBeStatic = ts.isIdentifier(root) ? mayBeOuter(root.text) : isThis(root) || ts.isCallExpression(root);
+  const mayBeStatic = ts.isIdentifier(root) ? outerNames.has(root.text) : isThis(root) || ts.isCallExpression(root);
   if (mayBeStatic && relevance.mayBeSharedMember(access)) return mayChangeShared(flow, access);
   const name = keyOf(access);
   if (name === undefined || !relevance.namesakeMayGiveConstant(name, isThis(access.expression))) return false;
   return demand.mayChange(access, false) && relevance.memberMayGiveConstant(access);
 }
 
-/** The units of a file in which a constant may be changed, a hatch used or an object locked. */
-export function unitsToRun(flow: Flow, file: ts.SourceFile): ts.Node[] {
-  const { relevance, demand, constants } = flow;
+/** The nodes at which a constant can enter a unit. A name counts only if it may be another unit's variable. */
+const entrancesIn = weakMemo((file: ts.SourceFile) => {
   const { names, calls, accesses, selves, variables, classes, namespaces } = indexOf(file);
-  const units = new Set<ts.Node>();
-  const consider = <T extends ts.Node>(nodes: readonly T[], isOfInterest: (node: T) => boolean): void => {
-    for (const node of nodes) if (orGiveUp(() => isOfInterest(node), true)) units.add(unitOf(node));
+  const isNested = namespaces.length > 0 || classes.some(enclosingFunction);
+  const outerNames: ReadonlyMap<string, unknown> = isNested ? names : moduleNames(file);
+  const mentions = [...outerNames.keys()].flatMap((name) => names.get(name) ?? []).filter(isValueName);
+  const byUnit = new Map<ts.Node, ts.Node[]>();
+  let unit: ts.Node = file;
+  for (const nodes of [variables, mentions, calls, accesses, selves]) {
+    for (const node of nodes) {
+      const isSameUnit = !isNested && isFunction(unit) && unit.pos <= node.pos && node.end <= unit.end;
+      if (!isSameUnit) unit = unitOf(node);
+      addTo(byUnit, unit, node);
+    }
+  }
+  return { byUnit, outerNames };
+});
+
+/** Whether a constant may be changed in it, a hatch used or an object locked. */
+export function needsRun(flow: Flow, unit: ts.Node): boolean {
+  const { relevance, demand, constants } = flow;
+  const { byUnit, outerNames } = entrancesIn(unit.getSourceFile());
+  const isOfInterest = (node: ts.Node): boolean => {
+    if (isAccess(node)) return isAccessOfInterest(flow, node, outerNames);
+    if (isCall(node)) return isCallOfInterest(flow, node);
+    if (isThis(node)) return isSelfOfInterest(flow, node);
+    if (ts.isIdentifier(node)) return relevance.mayBeOuterConstant(node) && mayChangeShared(flow, node);
+    return constants.of(node)?.isLocal === true && demand.mayChange(node, false);
   };
-  const hasInnerModules = namespaces.length > 0 || classes.some(enclosingFunction);
-  const ofModule = moduleNames(file);
-  const mayBeOuter = (name: string): boolean => hasInnerModules || ofModule.has(name);
-  for (const name of hasInnerModules ? names.keys() : ofModule.keys())
-    consider(
-      names.get(name) ?? [],
-      (node) =>
-        ts.isIdentifier(node) && isValueName(node) && relevance.mayBeOuterConstant(node) && mayChangeShared(flow, node),
-    );
-  consider(calls, (call) => isCallOfInterest(flow, call));
-  consider(accesses, (access) => isAccessOfInterest(flow, access, mayBeOuter));
-  consider(selves, (node) => isSelfOfInterest(flow, node));
-  consider(variables, (node) => constants.of(node)?.isLocal === true && demand.mayChange(node, false));
-  return [...units].sort((a, b) => a.pos - b.pos);
+  return orGiveUp(() => byUnit.get(unit)?.some(isOfInterest) ?? false, true);
 }

@@ -5,11 +5,12 @@ import { cached } from "../program/memo";
 import { initializerOf } from "../program/resolver";
 import { declarationOf, isModuleLevel, reassignmentsOf } from "../program/scope";
 import { type Access, contains, isFunction, isThis, rootOf, unwrap } from "../program/syntax";
-import { define, inputObject, isUnit } from "./functions";
+import { define, inputObject } from "./functions";
 import { type HeapObject, NOTHING, union, type Value } from "./heap";
 import { heldByVariable } from "./held";
 import type { Run } from "./run";
 import type { Cell } from "./state";
+import { isUnit } from "./units";
 
 export function constantObject(run: Run, constant: Constant): HeapObject {
   return cached(run.roots, constant, () => Object.assign(run.create("constant", constant.declaration), { constant }));

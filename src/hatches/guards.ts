@@ -41,6 +41,8 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
   const members = classes
     .filter((each) => !each.getSourceFile().isDeclarationFile || each === classes[0])
     .flatMap((each) => [...each.members]);
+  for (const each of [...members, ...(classes.length > 0 ? hatches.definitions() : [])])
+    project.carryover.noteNode(each);
   const bodyOf = (member: ts.Node): ts.Node => unwrap(initializerOf(member) ?? (member as ts.Expression));
   const isCode = (member: ts.Node): boolean =>
     ts.isMethodDeclaration(member) || ts.isGetAccessor(member) || isFunction(bodyOf(member));

@@ -1,7 +1,9 @@
 // An editor makes a new program at each keystroke, in which all files but one are the very same objects.
 import type ts from "typescript";
-import { cached, memo, type MemoOptions, tieCount, tieToEdit } from "./memo";
+import { type EditedPart, editedPart, isInPart } from "./edited-part";
+import { cached, memo, type MemoOptions } from "./memo";
 import { dependsOn, type ImportedFiles, isPlainModule } from "./module-graph";
+import { tieCounts, tieTo } from "./ties";
 
 type Fact = (edited: ts.SourceFile) => string | boolean;
 
@@ -39,11 +41,12 @@ function stillHolds({ fileName, facts }: Shelf, edited: ts.SourceFile): boolean 
 
 /**
  * Hands answers on from one program to the next, unless the edited file had a part in them. Every way to that file
- * calls `tieToEdit`: a name that leads there, a type in a file that imports it, and a search of the whole project.
+ * calls `tieTo`: a name that leads there, a type in a file that imports it, and a search of the whole project.
  */
 export class Carryover {
   /** Absent for a project's first program, and so for a whole run, and when more than one plain module has changed. */
   readonly edited: ts.SourceFile | undefined;
+  readonly part: EditedPart | undefined;
   private readonly shelf: Shelf | undefined;
 
   constructor(private readonly program: ts.Program) {
@@ -52,6 +55,7 @@ export class Carryover {
     const changed = last && onlyChange(last.files, files);
     if (changed && isPlainModule(changed)) {
       this.edited = changed;
+      this.part = editedPart(last.files[files.indexOf(changed)] ?? changed, changed);
       const isKept = last.shelf && stillHolds(last.shelf, changed);
       this.shelf = isKept ? last.shelf : { fileName: changed.fileName, facts: new Map(), contents: new Store() };
     }
@@ -68,12 +72,17 @@ export class Carryover {
     if (!this.shelf) return memo(compute, options);
     const kept = this.slot(name, () => new Store<V>());
     const recent = memo((key: K): V => {
-      const before = tieCount();
+      const before = tieCounts.toFile;
       const value = compute(key);
-      if (tieCount() === before) kept.for(key).set(key, value);
+      if (tieCounts.toFile === before) kept.for(key).set(key, value);
       return value;
     }, options);
     return (key) => (kept.for(key).has(key) ? (kept.for(key).get(key) as V) : recent(key));
+  }
+
+  once<V>(name: string, compute: () => V): () => V {
+    const remembered = this.memo(name, compute);
+    return () => remembered("");
   }
 
   /** A list of files that stays the same, but for the edited one's version, while the facts relied on do. */
@@ -91,13 +100,18 @@ export class Carryover {
   noteSymbol(symbol: ts.Symbol | undefined): void {
     if (!this.edited) return;
     const declarations = symbol?.declarations ?? [];
-    if (declarations.length === 0 || declarations.some((each) => each.getSourceFile() === this.edited)) tieToEdit();
+    if (declarations.length === 0 || declarations.some((each) => each.getSourceFile() === this.edited)) tieTo("file");
+  }
+
+  /** To be told of each declaration that a name leads to, and of each node that a search or a reading gets to. */
+  noteNode(node: ts.Node | undefined): void {
+    if (this.part && node && isInPart(this.part, node)) tieTo("part");
   }
 
   noteTypeAt(node: ts.Node, importedBy: ImportedFiles): void {
     if (!this.edited) return;
     const { fileName } = this.edited;
     const dependants = this.slot(dependsOn, () => dependsOn(fileName, this.program.getSourceFiles(), importedBy));
-    if (dependants.has(node.getSourceFile().fileName)) tieToEdit();
+    if (dependants.has(node.getSourceFile().fileName)) tieTo("file");
   }
 }

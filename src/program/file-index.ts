@@ -14,6 +14,8 @@ export interface FileIndex {
   readonly selves: ts.Node[];
   readonly variables: (ts.VariableDeclaration | ts.ParameterDeclaration)[];
   readonly classes: ts.ClassLikeDeclaration[];
+  /** Constructors aside. */
+  readonly functions: ts.Node[];
   readonly namespaces: ts.Node[];
 }
 
@@ -28,6 +30,7 @@ export const indexOf = weakMemo((file: ts.SourceFile): FileIndex => {
     selves: [],
     variables: [],
     classes: [],
+    functions: [],
     namespaces: [],
   };
   const lists = new Map<ts.SyntaxKind, ts.Node[]>([
@@ -42,6 +45,12 @@ export const indexOf = weakMemo((file: ts.SourceFile): FileIndex => {
     [SyntaxKind.Parameter, index.variables],
     [SyntaxKind.ClassDeclaration, index.classes],
     [SyntaxKind.ClassExpression, index.classes],
+    [SyntaxKind.FunctionDeclaration, index.functions],
+    [SyntaxKind.FunctionExpression, index.functions],
+    [SyntaxKind.ArrowFunction, index.functions],
+    [SyntaxKind.MethodDeclaration, index.functions],
+    [SyntaxKind.GetAccessor, index.functions],
+    [SyntaxKind.SetAccessor, index.functions],
     [SyntaxKind.ModuleDeclaration, index.namespaces],
   ]);
   const { Identifier, PrivateIdentifier, FirstTypeNode, LastTypeNode } = SyntaxKind;

@@ -1,7 +1,8 @@
 import ts from "typescript";
 import type { Carryover } from "./carryover";
-import { addTo, tieToEdit, weakMemo } from "./memo";
+import { addTo, weakMemo } from "./memo";
 import { isAccess, isAssignment, isFunction, isThis, nameOf, unwrap, walk } from "./syntax";
+import { tieTo } from "./ties";
 
 const { SyntaxKind } = ts;
 
@@ -81,9 +82,11 @@ export function indexMembers(files: readonly ts.SourceFile[], carryover: Carryov
     get(name) {
       const [elsewhere, here] = [others[group].get(name), own[group].get(name)];
       if (!here) return elsewhere;
-      tieToEdit();
+      tieTo("file");
+      for (const member of here) carryover.noteNode(member);
       const isEarlier = (node: ts.Node): boolean => node.getSourceFile().fileName < edited.fileName;
-      return (elsewhere ?? []).toSpliced((elsewhere ?? []).findLastIndex(isEarlier) + 1, 0, ...here);
+      const position = carryover.slot(`${group} ${name}`, () => (elsewhere ?? []).findLastIndex(isEarlier) + 1);
+      return (elsewhere ?? []).toSpliced(position, 0, ...here);
     },
   });
   return { methods: laidOver("methods"), getters: laidOver("getters"), fields: laidOver("fields") };

@@ -1,30 +1,10 @@
-let ties = 0;
-
-/**
- * Says that whatever is being worked out rests on the file being edited, so that it is not carried over to the next
- * edit. Every memo here says so again when it repeats such an answer.
- */
-export function tieToEdit(): void {
-  ties++;
-}
-
-/** It grows while an answer is worked out if, and only if, that answer is tied to the edit. */
-export function tieCount(): number {
-  return ties;
-}
-
-/** For a step whose result the caller compares with the last edit's, so that what it read does not matter. */
-export function withoutTies<T>(step: () => T): T {
-  const before = ties;
-  try {
-    return step();
-  } finally {
-    ties = before;
-  }
-}
+import { type Tie, tieCounts, tieSince, tieTo } from "./ties";
 
 class Tied<V> {
-  constructor(readonly value: V) {}
+  constructor(
+    readonly value: V,
+    readonly tie: Tie,
+  ) {}
 }
 
 interface Cache<K, V> {
@@ -47,15 +27,16 @@ function remembering<K, V>(
   return (key) => {
     const known = cache.get(key);
     if (known instanceof Tied) {
-      ties++;
+      tieTo(known.tie);
       return known.value;
     }
     if (known !== undefined || cache.has(key)) return known as V;
-    const before = ties;
+    const { toFile, toPart } = tieCounts;
     if (options) cache.set(key, options.inCycle);
     try {
       const value = compute(key);
-      cache.set(key, ties === before ? value : new Tied(value));
+      const tie = tieSince(toFile, toPart);
+      cache.set(key, tie ? new Tied(value, tie) : value);
       return value;
     } catch (error) {
       cache.delete(key);

@@ -2,8 +2,9 @@ import type ts from "typescript";
 import { Carryover } from "./carryover";
 import { isStandardLibrary, packageOfFile } from "./libraries";
 import { indexMembers, type Members } from "./members";
-import { once, tieToEdit, weakMemo } from "./memo";
+import { once, weakMemo } from "./memo";
 import { Resolver } from "./resolver";
+import { tieTo } from "./ties";
 import { Types } from "./types";
 
 function isOwnCode(file: ts.SourceFile): boolean {
@@ -51,7 +52,7 @@ export class Project {
 
   private tied<T extends readonly ts.SourceFile[]>(files: T): T {
     const { edited } = this.carryover;
-    if (edited && files.includes(edited)) tieToEdit();
+    if (edited && files.includes(edited)) tieTo("file");
     return files;
   }
 }

@@ -73,7 +73,7 @@ export class Resolver {
   constructor(
     private readonly types: Types,
     private readonly members: () => Members,
-    carryover: Carryover,
+    private readonly carryover: Carryover,
   ) {
     this.lineage = carryover.memo("lineage", (owner: ClassNode) => this.findLineage(owner));
     this.imported = carryover.memo(
@@ -140,6 +140,7 @@ export class Resolver {
       const symbol = this.types.memberAt(access);
       member = symbol && valueDeclarationOf(symbol);
     }
+    this.carryover.noteNode(member);
     const value = member && initializerOf(member);
     return value && isFunction(unwrap(value)) ? unwrap(value) : member;
   }
@@ -167,7 +168,9 @@ export class Resolver {
 
   inheritedMember(owner: ClassNode, name: string): ts.Node | undefined {
     const named = this.lineage(owner).find((each) => membersByName(each).has(name));
-    return named && memberNamed(membersByName(named).get(name) ?? [], name);
+    const member = named && memberNamed(membersByName(named).get(name) ?? [], name);
+    this.carryover.noteNode(member);
+    return member;
   }
 
   private readonly implementersOf = memo((signature: ts.Node): readonly ts.Node[] => {
@@ -249,6 +252,7 @@ export class Resolver {
   }
 
   private throughImport(declaration: ts.Node): Referent {
+    this.carryover.noteNode(declaration);
     return isImport(declaration) ? this.imported(declaration) : { declaration };
   }
 
@@ -270,6 +274,7 @@ export class Resolver {
   }
 
   private throughExport(declaration: ts.Node): Referent {
+    this.carryover.noteNode(declaration);
     const target = isExportOnly(declaration) ? this.exported(declaration) : NOTHING;
     return target === NOTHING ? { declaration } : target;
   }

@@ -200,6 +200,12 @@ export class Types {
     return this.checker.typeToString(type);
   }
 
+  printSignature(fn: ts.SignatureDeclaration): string {
+    const signature = this.checker.getSignatureFromDeclaration(this.asked(fn));
+    const { NoTruncation, UseFullyQualifiedType } = ts.TypeFormatFlags;
+    return signature ? this.checker.signatureToString(signature, undefined, NoTruncation | UseFullyQualifiedType) : "";
+  }
+
   private found(symbol: ts.Symbol | undefined): ts.Symbol | undefined {
     this.carryover.noteSymbol(symbol);
     return symbol;

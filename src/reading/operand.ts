@@ -33,6 +33,7 @@ export class Operand {
     private readonly knownType?: ts.Type,
   ) {
     this.node = written && unwrap(written);
+    context.project.carryover.noteNode(written);
   }
 
   get exists(): boolean {

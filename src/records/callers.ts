@@ -1,6 +1,7 @@
 // A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
 import ts from "typescript";
-import { summarise, unitOf } from "../flow/functions";
+import { summarise } from "../flow/functions";
+import { unitOf } from "../flow/units";
 import type { HeapObject } from "../flow/heap";
 import type { Flow, Run } from "../flow/run";
 import { State } from "../flow/state";

@@ -4,7 +4,7 @@ import { type Allowance, allowanceFor } from "../../allowances";
 import { sqlName, UNKNOWN_TABLE } from "../../entities/entity";
 import type { Operation } from "../../entities/judge";
 import type { WriteFinding } from "../../findings";
-import { unitOf } from "../../flow/functions";
+import { unitOf } from "../../flow/units";
 import type { Fields } from "../../policy/fields";
 import { memo } from "../../program/memo";
 import { mentionsOf } from "../../program/file-index";

@@ -3,7 +3,7 @@
 import ts from "typescript";
 import { Analysis } from "../../analysis";
 import type { WriteFinding } from "../../findings";
-import { unitOf } from "../../flow/functions";
+import { unitOf } from "../../flow/units";
 import { orGiveUp } from "../../program/give-up";
 import { memo } from "../../program/memo";
 import { declarationOf } from "../../program/scope";

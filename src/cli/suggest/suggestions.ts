@@ -1,6 +1,6 @@
 import { type Field, sqlName } from "../../entities/entity";
 import { isSameField } from "../../entities/judge";
-import { unitOf } from "../../flow/functions";
+import { unitOf } from "../../flow/units";
 import { argumentsOf, isCall, receiverOf } from "../../program/syntax";
 import { byText, type LoadedProject, mentions, type UnreadFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";

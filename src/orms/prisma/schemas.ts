@@ -4,6 +4,7 @@ import path from "node:path";
 import type ts from "typescript";
 import type { Place } from "../../policy/policy";
 import type { Project } from "../../program/project";
+import { tieTo } from "../../program/ties";
 import { type Client, clientsOf } from "./clients";
 import { type PrismaSchema, readPrismaSchema } from "./schema";
 import { filesOfSchema, findMainFile, ifReadable, readIfThere } from "./schema-search";
@@ -91,6 +92,8 @@ function reload(project: Project): Loaded {
 
 /** As they were when `schemaVersion` last looked. */
 export function schemasOf(project: Project): readonly ClientSchema[] {
+  // A schema file may change at any time.
+  tieTo("file");
   return (loaded.get(project) ?? reload(project)).schemas;
 }
 
