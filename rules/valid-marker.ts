@@ -9,6 +9,8 @@ const HOMES: Readonly<Record<string, string>> = {
   escapeHatch: "a function or a method",
 };
 
+const TAG_HINT = /@\w*(?:mut|mt|esc|hatch|[ai]ble)/i;
+
 function dataOf(problem: BadMarker): Record<string, string> {
   switch (problem.kind) {
     case "grammar":
@@ -41,11 +43,9 @@ export default createRule({
     respell: "Change it to @{{meant}}.",
   },
   reports: ({ flow, source, sourceCode, root }) => {
-    const comments = sourceCode
-      .getAllComments()
-      .flatMap(({ value, range: [start, end] }) =>
-        /@\w*(?:mut|mt|esc|hatch|[ai]ble)/i.test(value) ? { start, end } : [],
-      );
+    const comments = (TAG_HINT.test(source.text) ? sourceCode.getAllComments() : []).flatMap(
+      ({ value, range: [start, end] }) => (TAG_HINT.test(value) ? { start, end } : []),
+    );
     return badMarkersIn(flow, source, comments).map(({ problem, start, end, place }) => {
       const data = { ...dataOf(problem), where: place ? `In ${placeText(root, place)}: ` : "" };
       const canRespell = problem.kind === "misspelt" && !place;

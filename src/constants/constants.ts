@@ -20,7 +20,16 @@ import {
   wrapped,
 } from "../program/syntax";
 import type { Constant } from "./constant";
-import { declaredType, hasNoInside, initialValue, isFilledData, readonlyTypesAt, spelledAt, typesAt } from "./contents";
+import {
+  declaredType,
+  hasNoInside,
+  initialValue,
+  isFilledData,
+  isTableOfPrimitives,
+  readonlyTypesAt,
+  spelledAt,
+  typesAt,
+} from "./contents";
 import { freezeKind, isAsConst } from "./freezing";
 import { keepsPosition } from "./patterns";
 import { ReadonlyTypes } from "./readonly-types";
@@ -82,18 +91,14 @@ export class Constants {
       const [project, path] = [this.project, spelt.split("\n")];
       if (constant.isLocal && constant.declaredBy !== "marker")
         return readonlyTypesAt(project, constant, path).length > 0;
+      const value = initialValue(project, constant.declaration);
+      const spelled = spelledAt(value, path);
+      if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node));
+      if (isTableOfPrimitives(constant.declaration)) return false;
       // A part that is neither spelt out nor typed may as well be a primitive.
-      return (
-        this.spellsObjectAt(constant, path) ??
-        typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type))
-      );
+      return typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type));
     }),
   );
-
-  /** Absent where only its type can tell. */
-  spellsObjectAt({ declaration }: Constant, path: readonly string[]): boolean | undefined {
-    return spelledAt(initialValue(this.project, declaration), path)?.some(({ node }) => !node || !hasNoInside(node));
-  }
 
   private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {
     const isTaggable =

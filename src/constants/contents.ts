@@ -54,6 +54,18 @@ export function isFilledData({ resolver }: Project, expression: ts.Expression): 
   );
 }
 
+/** `new Set(["a"])` or `new Map([["a", 1]])`, whose type is costly to infer and can only say the same. */
+export function isTableOfPrimitives(declaration: ts.Node): boolean {
+  const value = (declaration as Partial<ts.VariableDeclaration>).type ? undefined : initializerOf(declaration);
+  if (!value || !ts.isNewExpression(value) || value.typeArguments) return false;
+  const areAll = (list: ts.Node | undefined, test: (item: ts.Expression) => boolean): boolean =>
+    list !== undefined && ts.isArrayLiteralExpression(list) && list.elements.length > 0 && list.elements.every(test);
+  const [name, list] = [value.expression.getText(), value.arguments?.[0]];
+  return name === "Set"
+    ? areAll(list, hasNoInside)
+    : name === "Map" && areAll(list, (pair) => areAll(pair, hasNoInside));
+}
+
 function isEmptyLiteral(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   return (

@@ -47,6 +47,28 @@ function isOtherKey({ key }: Place, taken: string | undefined): boolean {
   return key !== undefined && taken !== undefined && taken !== key;
 }
 
+const INSPECTORS = new Set([
+  ts.SyntaxKind.ExpressionStatement,
+  ts.SyntaxKind.IfStatement,
+  ts.SyntaxKind.WhileStatement,
+  ts.SyntaxKind.SwitchStatement,
+  ts.SyntaxKind.CaseClause,
+  ts.SyntaxKind.ThrowStatement,
+  ts.SyntaxKind.TemplateSpan,
+  ts.SyntaxKind.TypeOfExpression,
+  ts.SyntaxKind.VoidExpression,
+  ts.SyntaxKind.PrefixUnaryExpression,
+]);
+
+/** Whether the code around this expression drops it, tests it or makes a primitive of it. */
+export function isOnlyInspected(node: ts.Node): boolean {
+  if (isFunction(node)) return false;
+  let { parent } = node;
+  while (isWrapper(parent) || parent.kind === ts.SyntaxKind.AwaitExpression) ({ parent } = parent);
+  if (!ts.isBinaryExpression(parent)) return INSPECTORS.has(parent.kind);
+  return !isAssignment(parent) && branchesOf(parent) === undefined;
+}
+
 const selvesIn = weakMemo((fn: ts.Node) => within(fn, indexOf(fn.getSourceFile()).selves));
 
 const argumentsObjectsIn = weakMemo((fn: ts.Node) => within(fn, mentionsOf("arguments", fn.getSourceFile())));
@@ -61,7 +83,7 @@ export class Demand {
 
   constructor(private readonly project: Project) {
     this.placesAt = project.carryover.memo("demand places", (): Place[] => []);
-    this.search = searcher(project.carryover.memo("demand", (place: Place) => this.next(place)));
+    this.search = searcher(project.carryover.steps("demand", (place: Place) => this.next(place)));
   }
 
   /** For an expression, a variable or a parameter. */
@@ -79,12 +101,13 @@ export class Demand {
   }
 
   private at(node: ts.Node, depth: number, mayLeave: boolean, key?: string): Place[] {
-    if (depth > MAX_DEPTH) return [];
+    if (depth > MAX_DEPTH || isOnlyInspected(node)) return [];
     const level = Math.max(depth, 0);
     const places = this.placesAt(node);
-    const known = places.find((each) => each.depth === level && each.mayLeave === mayLeave && each.key === key);
-    const place = known ?? { node, depth: level, key, mayLeave };
-    if (!known) places.push(place);
+    for (const each of places)
+      if (each.depth === level && each.mayLeave === mayLeave && each.key === key) return [each];
+    const place = { node, depth: level, key, mayLeave };
+    places.push(place);
     return [place];
   }
 

@@ -44,7 +44,7 @@ export class Relevance {
     private readonly project: Project,
     private readonly constants: Constants,
   ) {
-    this.search = searcher(project.carryover.memo("relevance", (node: ts.Node) => this.sourcesOf(node)));
+    this.search = searcher(project.carryover.steps("relevance", (node: ts.Node) => this.sourcesOf(node)));
   }
 
   mayHoldConstant(expression: ts.Expression): boolean {
@@ -190,12 +190,14 @@ export class Relevance {
 
   private sourcesOf(node: ts.Node): Step<ts.Node> {
     this.project.carryover.noteNode(node);
+    if (node.kind < SyntaxKind.FirstNode && !ts.isIdentifier(node)) return [];
     if (isWrapper(node) || ts.isAwaitExpression(node)) return [(node as ts.AwaitExpression).expression];
     if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return this.insideOf(node.expression);
     if (ts.isIdentifier(node) || isAccess(node)) return this.named(node);
     if (isCall(node)) return this.sourcesOfResult(node);
     if (ts.isObjectLiteralExpression(node)) return node.properties.filter(holdsData);
     if (ts.isArrayLiteralExpression(node)) return node.elements;
+    if (ts.isPropertyAssignment(node) && !ts.isBinaryExpression(node.parent.parent)) return [node.initializer];
     if (this.isSharedConstant(node)) return FOUND;
     if (isDeclaredPrimitive(node)) return [];
     if (isFunction(node)) return resultsOf(node);
@@ -206,7 +208,7 @@ export class Relevance {
   /** What is copied out of a constant that holds only primitives is no part of it. */
   private insideOf(whole: ts.Expression): ts.Node[] {
     const constant = this.constants.of(this.project.resolver.referent(whole).declaration ?? whole);
-    return constant && !constant.isLocal && this.constants.spellsObjectAt(constant, [ANY_KEY]) === false ? [] : [whole];
+    return constant && !constant.isLocal && !this.constants.protectsObjectAt(constant, [ANY_KEY]) ? [] : [whole];
   }
 
   private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {

@@ -12,7 +12,6 @@ import {
   isAccess,
   isCall,
   isFunction,
-  isResultUnused,
   isThis,
   isWritten,
   keyOf,
@@ -25,12 +24,13 @@ import type { Flow } from "./run";
 import { fieldAssignments, membersByName, thisContainer } from "../program/classes";
 import { addTo, weakMemo } from "../program/memo";
 import { unitOf } from "./units";
+import { isOnlyInspected } from "./demand";
 
 function isValueName(node: ts.Node): boolean {
   const { parent } = node;
   if (ts.isShorthandPropertyAssignment(parent)) return true;
   const isLabel = (parent as ts.NamedDeclaration).name === node || (parent as ts.BindingElement).propertyName === node;
-  return !isLabel && !isCallee(node) && !ts.isExpressionWithTypeArguments(parent);
+  return !isLabel && !isCallee(node) && !ts.isExpressionWithTypeArguments(parent) && !isOnlyInspected(node);
 }
 
 function isCallee(node: ts.Node): boolean {
@@ -38,15 +38,19 @@ function isCallee(node: ts.Node): boolean {
   return isCall(parent) && calleeOf(parent) === node;
 }
 
+/** `a.b.c` for the `a` in `a.b.c.push()`, `a.b.c.d = 1` or `f(a.b.c)`. */
+function longestRead(node: ts.Node): ts.Node {
+  const outer = wrapped(node);
+  const { parent } = outer;
+  return isAccess(parent) && parent.expression === outer && !isWritten(parent) && !isCallee(parent)
+    ? longestRead(parent)
+    : node;
+}
+
 /** For a value that may hold a shared constant. What is only read from it matters if that may hold one too. */
 function mayChangeShared({ demand, relevance }: Flow, node: ts.Node): boolean {
-  let outer = node;
-  for (let { parent } = wrapped(outer); isAccess(parent) && parent.expression === wrapped(outer);) {
-    if (isWritten(parent) || isCallee(parent)) break;
-    outer = parent;
-    ({ parent } = wrapped(outer));
-  }
-  return demand.mayChange(node, false) && (outer === node || relevance.mayHoldConstant(outer as Access));
+  const read = longestRead(node);
+  return (read === node || relevance.mayHoldConstant(read as Access)) && demand.mayChange(node, false);
 }
 
 function isCallOfInterest({ relevance, demand, constants, hatches, settings }: Flow, call: Call): boolean {
@@ -55,7 +59,7 @@ function isCallOfInterest({ relevance, demand, constants, hatches, settings }: F
   // A literal that is frozen to make a constant is followed as that constant.
   if (/freeze/i.test(name) && !constants.isFrozenLiteral(call)) return true;
   if (relevance.mayStoreConstant(call)) return true;
-  return !isResultUnused(call) && relevance.mayReturnConstant(call, true) && demand.mayChange(call, false);
+  return !isOnlyInspected(call) && relevance.mayReturnConstant(call, true) && demand.mayChange(call, false);
 }
 
 const fieldReadsIn = weakMemo((member: ts.Node) => {
@@ -88,6 +92,7 @@ function isSelfOfInterest({ relevance, demand, project }: Flow, node: ts.Node): 
 
 function isAccessOfInterest(flow: Flow, access: Access, outerNames: ReadonlyMap<string, unknown>): boolean {
   const { relevance, demand } = flow;
+  if (isOnlyInspected(access)) return false;
   const root = rootOf(access);
   const mayBeStatic = ts.isIdentifier(root) ? outerNames.has(root.text) : isThis(root) || ts.isCallExpression(root);
   if (mayBeStatic && relevance.mayBeSharedMember(access)) return mayChangeShared(flow, access);

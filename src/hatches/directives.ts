@@ -7,6 +7,7 @@ const SWITCHED_OFF = /([\w@/-]+)["']?\s*:\s*\[?\s*["']?(?:off|0)\b/g;
 
 /** The guarding rules that a comment's text disables by name, under whatever prefix the plugin was given. */
 export function rulesSilencedBy(comment: string): string[] {
+  if (!comment.includes("eslint")) return [];
   const [directive = ""] = comment.split(/\s-{2,}\s/);
   const listed =
     DISABLE.exec(directive)?.[1]?.split(",") ??

@@ -80,6 +80,11 @@ export class Carryover {
     return (key) => (kept.for(key).has(key) ? (kept.for(key).get(key) as V) : recent(key));
   }
 
+  /** For the steps of a search, which remembers them itself for as long as the program lasts. */
+  steps<K extends object, V>(name: string, compute: (key: K) => V): (key: K) => V {
+    return this.shelf ? this.memo(name, compute) : compute;
+  }
+
   once<V>(name: string, compute: () => V): () => V {
     const remembered = this.memo(name, compute);
     return () => remembered("");

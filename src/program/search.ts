@@ -5,35 +5,75 @@ export const FOUND = "found";
 /** What one step of a search gives: its goal, or the places to look next. */
 export type Step<T> = typeof FOUND | readonly T[];
 
-/** A dead end is tied to an edit if the search that met it was. A filter's yes does no harm when it is out of date. */
-type Verdict = typeof FOUND | "deadEnd" | "tiedDeadEnd";
+interface Visit<T> {
+  readonly place: T;
+  step: Step<T> | undefined;
+  /** Whether the step, or the search that found this a dead end, rests on the part of a file that is being edited. */
+  isTied: boolean;
+  leadsThere: boolean | undefined;
+  /** The last search that came here, and from where. */
+  search: number;
+  from: Visit<T> | undefined;
+}
 
 /**
  * Whether the goal can be reached from a place. It remembers each answer, and neither cycles nor depth trouble it.
- * Its steps may be carried over to another edit, but nothing that is keyed by a node and rests on its answers.
+ * A step must not start a search of its own. Steps may be carried over to the next edit, but answers may not.
  */
 export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean {
-  const verdicts = new Map<T, Verdict>();
-  const recall = (place: T): Step<T> | undefined => {
-    const verdict = verdicts.get(place);
-    if (verdict === "tiedDeadEnd") tieTo("part");
-    return verdict && (verdict === FOUND ? FOUND : []);
-  };
-  return (start) => {
-    const known = recall(start);
-    if (known) return known === FOUND;
+  const visits = new Map<T, Visit<T>>();
+  let searches = 0;
+
+  function visitOf(place: T): Visit<T> {
+    let visit = visits.get(place);
+    if (!visit)
+      visits.set(
+        place,
+        (visit = { place, step: undefined, isTied: false, leadsThere: undefined, search: 0, from: undefined }),
+      );
+    return visit;
+  }
+
+  function stepFrom(visit: Visit<T>): Step<T> {
+    if (visit.step) return visit.step;
     const { toPart } = tieCounts;
-    const cameFrom = new Map<T, T | undefined>([[start, undefined]]);
-    for (const place of cameFrom.keys()) {
-      const step = recall(place) ?? next(place);
+    visit.step = next(visit.place);
+    visit.isTied = tieCounts.toPart !== toPart;
+    return visit.step;
+  }
+
+  function explore(start: Visit<T>): void {
+    const queue = [start];
+    let isTied = false;
+    start.search = ++searches;
+    start.from = undefined;
+    for (const visit of queue) {
+      const step = visit.leadsThere === undefined ? stepFrom(visit) : visit.leadsThere ? FOUND : undefined;
       if (step === FOUND) {
-        for (let each: T | undefined = place; each !== undefined; each = cameFrom.get(each)) verdicts.set(each, FOUND);
-        return true;
+        for (let each: Visit<T> | undefined = visit; each; each = each.from) each.leadsThere = true;
+        return;
       }
-      for (const each of step) if (!cameFrom.has(each)) cameFrom.set(each, place);
+      isTied ||= visit.isTied;
+      for (const place of step ?? []) {
+        const onward = visitOf(place);
+        if (onward.search === searches) continue;
+        onward.search = searches;
+        onward.from = visit;
+        queue.push(onward);
+      }
     }
-    const verdict = tieCounts.toPart === toPart ? "deadEnd" : "tiedDeadEnd";
-    for (const place of cameFrom.keys()) if (!verdicts.has(place)) verdicts.set(place, verdict);
-    return false;
+    for (const visit of queue) {
+      if (visit.leadsThere === undefined) visit.isTied = isTied;
+      visit.leadsThere = false;
+      visit.step = undefined;
+    }
+  }
+
+  return (place) => {
+    const visit = visitOf(place);
+    if (visit.leadsThere === undefined) explore(visit);
+    // A filter's yes does no harm when it is out of date.
+    if (visit.isTied && !visit.leadsThere) tieTo("part");
+    return visit.leadsThere === true;
   };
 }

@@ -1,5 +1,6 @@
 import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
+import { isPlatform } from "./libraries";
 import { memo } from "./memo";
 import { DeclaredTypes } from "./declared-types";
 import type { Carryover } from "./carryover";
@@ -96,7 +97,14 @@ export class Types {
     return this.alternatives(type).flatMap((each) => {
       const { target } = each as Partial<ts.TypeReference>;
       const generic = each.flags & ts.TypeFlags.Object && target?.isClassOrInterface() ? target : undefined;
-      return ((generic && this.member(generic, name)) ?? this.member(each, name))?.declarations ?? [];
+      // Only a base that is a type parameter's, or a mapped type, gains members by being instantiated.
+      const isComplete =
+        generic &&
+        this.bases(generic).every((base) => (base as Partial<ts.TypeReference>).target ?? base.isClassOrInterface());
+      return (
+        ((generic && this.member(generic, name)) ?? (isComplete ? undefined : this.member(each, name)))?.declarations ??
+        []
+      );
     });
   }
 
@@ -125,9 +133,13 @@ export class Types {
     });
   });
 
-  readonly awaited = memo(
-    (type: ts.Type): ts.Type => (this.member(type, "then") ? this.checker.getAwaitedType(type) : undefined) ?? type,
-  );
+  readonly awaited: (type: ts.Type) => ts.Type = memo((type: ts.Type): ts.Type => {
+    const symbol = type.getSymbol();
+    const [promised] =
+      symbol?.name === "Promise" && symbol.declarations?.some(isPlatform) ? this.typeArguments(type) : [];
+    if (promised && !(promised.flags & (ts.TypeFlags.Union | ts.TypeFlags.Instantiable))) return this.awaited(promised);
+    return (this.declarationsOf(type, "then").length > 0 ? this.checker.getAwaitedType(type) : undefined) ?? type;
+  });
 
   /** The instance type of a class or of anything else that can be constructed. */
   instance(type: ts.Type): ts.Type | undefined {
