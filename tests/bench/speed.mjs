@@ -53,12 +53,13 @@ function scaleRow({ name, folder, files }) {
 
 function editorRow({ name, folder }, file) {
   const run = (variant) => measure("edit-loop.mjs", variant, folder, file, String(EDITS));
-  const typical = paired(["floor", "write-once"], Math.min(rounds, 3), run);
+  const typical = paired(["floor", "write-once"], rounds, run);
   return {
     project: name,
     file,
-    floor: `${typical(({ floor }) => floor.milliseconds).toFixed(0)} ms`,
-    "write-once": times(typical((round) => round["write-once"].milliseconds / round.floor.milliseconds)),
+    floor: `${typical(({ floor }) => floor.median).toFixed(0)} ms`,
+    "write-once, median": times(typical((round) => round["write-once"].median / round.floor.median)),
+    "write-once, mean": times(typical((round) => round["write-once"].mean / round.floor.mean)),
     "floor heap growth": `${typical(({ floor }) => floor.growth).toFixed(1)} MB`,
     "write-once heap growth": `${typical((round) => round["write-once"].growth).toFixed(1)} MB`,
   };

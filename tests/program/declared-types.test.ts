@@ -1,0 +1,86 @@
+import ts from "typescript";
+import { expect, it, vi } from "vitest";
+import { projectOf } from "../../src/program/project";
+import { findAll } from "../../src/program/syntax";
+import { readCases } from "../support/cases";
+import { compile, layOut } from "../support/project";
+
+const NARROWING = `
+class Base { run(): Base { return this; } next?: Base; kids: Base[] = []; isSub(): this is Sub { return false; } }
+class Sub extends Base { override run(): Sub { return this; } }
+class Box<T> { constructor(public item: T) {} }
+declare function isSub(it: Base): it is Sub;
+declare function assertSub(it: Base): asserts it is Sub;
+declare function same<T>(it: T): T;
+declare function boxed<T extends Base>(it: T): Box<T>;
+declare function pick(kind: "base"): Base;
+declare function pick(kind: "sub"): Sub;
+const inferred = (it: Base) => it instanceof Sub;
+
+export async function uses(a: Base, b: Base, c: Base, d: Base, e: Base, f: Base, g: Base, mode: string, later: Promise<Sub>) {
+  a.run();
+  if (a instanceof Sub) a.run();
+  if (isSub(b)) { const copy = b; copy.run(); }
+  assertSub(c);
+  c.run();
+  if (d.isSub()) d.run();
+  if (inferred(e)) e.run();
+  if (f.next instanceof Sub) { const { next } = f; next.run(); f.next.run(); }
+  for (; ; g.run()) if (!(g instanceof Sub)) break;
+  if (mode === "on") same(mode);
+  if (a.kids.every(isSub)) a.kids.forEach((kid) => kid.run());
+  same(new Sub()).run();
+  boxed(new Sub()).item.run();
+  (mode ? new Box(new Base()) : new Box(new Sub())).item.run();
+  pick("sub").run();
+  (await later).run();
+}
+`;
+
+function open(files) {
+  const root = layOut(files);
+  const program = compile(
+    root,
+    Object.keys(files).filter((name) => name.endsWith(".ts")),
+  );
+  const sources = program.getSourceFiles().filter(({ fileName }) => fileName.startsWith(root));
+  const accesses = sources.flatMap((file) => findAll(file, ts.isPropertyAccessExpression));
+  return { accesses, checker: program.getTypeChecker(), types: projectOf(program).types };
+}
+
+it.each([
+  ["narrowed and generic values", { "main.ts": NARROWING }],
+  ...["typeorm", "mikro-orm", "sequelize", "mongoose", "kysely"].map((group) => [`cases/${group}`, readCases(group)]),
+])("gives the checker's own types and members for %s", (_, files) => {
+  const { accesses, checker, types } = open(files);
+  const differences = accesses.filter((access) => {
+    const printed = [types.at(access.expression), checker.getTypeAtLocation(access.expression)].map((type) =>
+      checker.typeToString(type),
+    );
+    const members = [types.memberAt(access), checker.getSymbolAtLocation(access.name)];
+    return printed[0] !== printed[1] || members[0]?.declarations?.[0] !== members[1]?.declarations?.[0];
+  });
+  expect(accesses.length).toBeGreaterThan(20);
+  expect(differences.map((access) => access.getText())).toEqual([]);
+});
+
+it("has no expression checked where declarations tell the member", () => {
+  const { accesses, checker, types } = open({
+    "main.ts": `
+      import type { DataSource } from "typeorm";
+      class Order { lines: { cents: number }[] = [] }
+      export class Orders {
+        constructor(private db: DataSource) {}
+        async count(order: Order) {
+          for (const line of order.lines) line.cents.toFixed();
+          return this.db.getRepository(Order).createQueryBuilder("o").where("1").getCount();
+        }
+      }`,
+  });
+  const asked = [vi.spyOn(checker, "getTypeAtLocation"), vi.spyOn(checker, "getSymbolAtLocation")];
+  const found = accesses
+    .filter((access) => access.name.text !== "toFixed")
+    .map((access) => types.memberAt(access).name);
+  expect(found).toEqual(["lines", "cents", "getCount", "where", "createQueryBuilder", "getRepository", "db"]);
+  expect(asked.flatMap((spy) => spy.mock.calls).filter(([node]) => ts.isExpression(node.parent))).toEqual([]);
+});
