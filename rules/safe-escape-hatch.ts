@@ -17,7 +17,7 @@ export default createRule({
       "This assertion runs inside the window of {{hatch}}, where the code under test may write too. Return the value, and assert after it.",
   },
   reports: ({ flow, source, root, hatchCalls }) =>
-    unsafeHatches(flow, source, hatchCalls(), isIn("tests", flow.settings, root, source.fileName)).map(
+    unsafeHatches(flow, source, hatchCalls(), () => isIn("tests", flow.settings, root, source.fileName)).map(
       ({ problem, node, hatch }) => ({
         messageId: problem,
         data: { hatch },

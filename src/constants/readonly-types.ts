@@ -3,8 +3,12 @@ import { isPlatform } from "../program/libraries";
 import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
 import { hasModifier } from "../program/syntax";
+import { moduleNames } from "../program/scope";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
+
+/** Common enough to spare the checker, unless the name is imported. */
+const STANDARD_NAME = /^(?:Promise|Array|Record|Map|Set|Date|Partial|Required|Pick|Omit|Error|Buffer|Uint8Array)$/;
 
 interface Verdict {
   readonly isReadonly: boolean;
@@ -48,6 +52,7 @@ export class ReadonlyTypes {
   private isReadonlyName({ typeName }: ts.TypeReferenceNode): boolean {
     const name = ts.isIdentifier(typeName) ? typeName.text : typeName.getText();
     if (READONLY_NAME.test(name)) return true;
+    if (STANDARD_NAME.test(name) && !moduleNames(typeName.getSourceFile()).has(name)) return false;
     const first = this.verdictAt(cached(firstUses(typeName.getSourceFile()), name, () => typeName));
     return (first.isParameter ? this.verdictAt(typeName) : first).isReadonly;
   }

@@ -1,8 +1,8 @@
 import ts from "typescript";
 import { extendsClause } from "../program/classes";
 import { isPlatform, packageOf } from "../program/libraries";
-import { cached, memo, once, weakMemo } from "../program/memo";
-import type { Project } from "../program/project";
+import { cached, memo, once } from "../program/memo";
+import { anyOfWords, type Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
 import { tieTo, withoutTies } from "../program/ties";
 import { isUntyped } from "../program/types";
@@ -28,15 +28,6 @@ export interface ModelSource {
 }
 
 const MARKER_HINT = /@immutable|\.Immutable\b/i;
-
-const mentionOfAny = weakMemo(
-  (entities: Settings["entities"]) =>
-    new RegExp(
-      Object.keys(entities)
-        .map((key) => key.replaceAll(/\W/g, "."))
-        .join("|"),
-    ),
-);
 
 /** Mapped types that still describe the record itself. `Partial`, `Pick` and `Omit` describe a payload instead. */
 const SAME_RECORD =
@@ -109,7 +100,8 @@ export class Catalog {
 
   private findNamesInMarkedTypes(): ReadonlySet<string | undefined> | undefined {
     const { entities } = this.settings;
-    const files = Object.keys(entities).length > 0 ? this.project.filesMatching(mentionOfAny(entities), "all") : [];
+    const files =
+      Object.keys(entities).length > 0 ? this.project.filesMatching(anyOfWords(Object.keys(entities)), "all") : [];
     const declared = [...files, ...this.filesWithMarkers()].flatMap(({ statements }) =>
       statements.filter(isTypeDeclaration),
     );
@@ -223,13 +215,12 @@ export class Catalog {
   }
 
   private declaredBy(type: ts.Type): Entity[] {
-    // The constructor shares the class's symbol, but is no record.
-    if (type.getConstructSignatures().length > 0 || type.getProperty("prototype")) return [];
     const declarations = type.getSymbol()?.declarations ?? [];
     const entity = declarations
       .map((each) => this.ofDeclaration((ts.isTypeLiteralNode(each) ? aliasAround(each) : undefined) ?? each))
       .find(Boolean);
-    return entity ? [entity] : [];
+    // The constructor shares the class's symbol, but is no record.
+    return entity && type.getConstructSignatures().length === 0 && !type.getProperty("prototype") ? [entity] : [];
   }
 
   private ofModel(model: Model): Entity | undefined {

@@ -10,7 +10,7 @@ import {
   reassignmentsOf,
   referencesTo,
 } from "../program/scope";
-import { type Access, isAccess, isFunction, isThis, keyOf, keyTakenBy, nameOf, unwrap } from "../program/syntax";
+import { type Access, isAccess, isFunction, keyOf, keyTakenBy, nameOf, unwrap } from "../program/syntax";
 import { ANY_KEY, type HeapObject, isVariableKey, NOTHING, union, type Value } from "./heap";
 import { isMarker, reaches, read, slotOf, UNTOUCHED } from "./properties";
 import { isFollowedObject, isWanted, LAST_HOP, OUTPUTS } from "./reach";
@@ -120,7 +120,7 @@ export function holdConstants(run: Run, holders: Value, field: string, use?: ts.
 export function noteField(run: Run, access: Access, holder: Value): ts.Node | undefined {
   const { relevance, project } = run.flow;
   const name = keyOf(access);
-  if (name === undefined || !relevance.anyFieldMayHoldConstant(name, isThis(access.expression))) return undefined;
+  if (name === undefined || !relevance.anyFieldMayHoldConstant(access, name)) return undefined;
   if (!isWanted(run, access)) return undefined;
   const field = project.resolver.instanceMember(access, project.members().fields);
   const owner = field && ownerOfField(field);

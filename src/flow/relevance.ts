@@ -85,8 +85,16 @@ export class Relevance {
   }
 
   /** Some field or getter of this name, in any class. */
-  namesakeMayGiveConstant(name: string, isOwn: boolean): boolean {
-    return this.anyFieldMayHoldConstant(name, isOwn) || this.getterMayGiveConstant(name);
+  namesakeMayGiveConstant(access: ts.AccessExpression, name: string): boolean {
+    if (this.anyFieldMayHoldConstant(access, name)) return true;
+    const own = this.project.members().getters.has(name) ? this.ownMember(access, name) : undefined;
+    return own ? ts.isGetAccessor(own) && this.returnsConstant(own) : this.getterMayGiveConstant(name);
+  }
+
+  private ownMember({ expression }: ts.AccessExpression, name: string): ts.Node | undefined {
+    const { resolver } = this.project;
+    const owner = resolver.classOfThis(expression);
+    return owner && resolver.inheritedMember(owner, name);
   }
 
   /** The very field or getter that is read, which may cost a type. */
@@ -137,8 +145,11 @@ export class Relevance {
     memo((name: string) => this.fieldSources(owner, name).some(this.search)),
   );
 
-  anyFieldMayHoldConstant(name: string, isOwn: boolean): boolean {
-    return this.project.members().fields.has(name) && (isOwn ? this.isViewName(name) : this.isPublicName(name));
+  anyFieldMayHoldConstant(access: ts.AccessExpression, name: string): boolean {
+    if (!this.project.members().fields.has(name)) return false;
+    if (!isThis(access.expression)) return this.isPublicName(name);
+    const own = this.ownMember(access, name);
+    return own ? this.constants.of(own) !== undefined : this.isViewName(name);
   }
 
   private readonly isViewName = memo((name: string) =>

@@ -97,7 +97,7 @@ function isAccessOfInterest(flow: Flow, access: Access, outerNames: ReadonlyMap<
   const mayBeStatic = ts.isIdentifier(root) ? outerNames.has(root.text) : isThis(root) || ts.isCallExpression(root);
   if (mayBeStatic && relevance.mayBeSharedMember(access)) return mayChangeShared(flow, access);
   const name = keyOf(access);
-  if (name === undefined || !relevance.namesakeMayGiveConstant(name, isThis(access.expression))) return false;
+  if (name === undefined || !relevance.namesakeMayGiveConstant(access, name)) return false;
   return demand.mayChange(access, false) && relevance.memberMayGiveConstant(access);
 }
 

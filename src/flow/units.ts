@@ -1,13 +1,13 @@
 // A unit is what one run steps through: a function, a class's construction or a module's top level.
 import ts from "typescript";
 import { indexOf } from "../program/file-index";
-import { enclosingFunction, type FunctionNode, isCall, isFunction, isStatic, wrapped } from "../program/syntax";
+import { type FunctionNode, isCall, isFunction, isStatic, wrapped } from "../program/syntax";
 
 /** A class member or a top-level function is analysed on its own. Any other is stepped through where it stands. */
 export function isUnit(fn: FunctionNode): boolean {
   const { parent } = wrapped(fn);
   if (ts.isClassLike(parent) || ts.isPropertyDeclaration(parent)) return true;
-  return !isCall(parent) && !enclosingFunction(fn) && !ts.findAncestor(parent, ts.isClassLike);
+  return !isCall(parent) && !ts.findAncestor(parent, (each) => isFunction(each) || ts.isClassLike(each));
 }
 
 /** The unit whose run steps through this node. */

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { ANY_TAG, taggedIn, tagOn } from "../entities/tags";
 import { once } from "../program/memo";
-import type { Project } from "../program/project";
+import { anyOfWords, type Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
 import { mentionsOf } from "../program/file-index";
 import {
@@ -25,7 +25,10 @@ export class Hatches {
   });
 
   /** The hatches that the project itself defines. */
-  readonly definitions = once(() => this.project.sourceFiles.flatMap((file) => this.definedIn(file)));
+  readonly definitions = once(() => {
+    const mention = anyOfWords([...this.settings.hatches, ...this.taggedNames()]);
+    return this.project.filesMatching(mention).flatMap((file) => this.definedIn(file));
+  });
 
   constructor(
     private readonly project: Project,

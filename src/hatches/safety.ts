@@ -162,11 +162,11 @@ export function unsafeHatches(
   flow: Flow,
   file: ts.SourceFile,
   calls: readonly { site: ts.Node; name: string }[],
-  isTest: boolean,
+  isTest: () => boolean,
 ): UnsafeHatch[] {
   const inDefinitions = flow.hatches.definedIn(file).flatMap((hatch) => unsafeDefinition(flow, hatch));
   const inUses = calls.flatMap(({ site, name }) =>
-    ts.isCallExpression(site) ? unsafeUse(flow, site, name, isTest) : [],
+    ts.isCallExpression(site) ? unsafeUse(flow, site, name, isTest()) : [],
   );
   return [...inDefinitions, ...inUses].filter(
     ({ node }, index, all) => all.findIndex((each) => each.node === node) === index,

@@ -6,7 +6,7 @@ import { memo } from "./memo";
 import { declarationOf } from "./scope";
 import { branchesOf, calledName, isFunction, isStatic, keyTakenBy, nameOf, receiverOf } from "./syntax";
 import { TypeTests } from "./type-tests";
-import { isUntyped, type Types } from "./types";
+import { genericOf, isUntyped, type Types } from "./types";
 
 const { SyntaxKind, TypeFlags } = ts;
 
@@ -41,7 +41,11 @@ function isValueName(name: ts.Identifier): boolean {
 export class DeclaredTypes {
   private readonly tests = new TypeTests((callee) => this.present(callee)?.type.getCallSignatures());
 
-  constructor(private readonly types: Types) {}
+  constructor(
+    private readonly types: Types,
+    /** Reads a member from its generic class as that was declared, which is rougher but instantiates nothing. */
+    private readonly erases: boolean,
+  ) {}
 
   /** The type that the checker would give, where nothing can have narrowed it. */
   exact(node: ts.Node): ts.Type | undefined {
@@ -130,9 +134,7 @@ export class DeclaredTypes {
     const [type, ...others] = branches.map((branch) => this.present(branch)?.type);
     const isOne = type && isNamedObject(type) && others.every((other) => other?.getSymbol() === type.getSymbol());
     // The branches may differ in their type arguments, which a generic class as it was declared leaves open.
-    return isOne
-      ? { type: (type as Partial<ts.TypeReference>).target ?? type, from: branches, isRough: true }
-      : undefined;
+    return isOne ? { type: genericOf(type), from: branches, isRough: true } : undefined;
   }
 
   private ofThis(node: ts.Node): Declared | undefined {
@@ -145,10 +147,11 @@ export class DeclaredTypes {
   }
 
   private ofMember(holder: ts.Node, name: string | undefined): Declared | undefined {
-    return this.derived(holder, (type) => {
-      const member = name === undefined ? undefined : this.types.apparentMember(type, name);
-      return member && this.types.ofSymbol(member);
-    });
+    const type = this.present(holder)?.type;
+    if (!type || name === undefined) return undefined;
+    const asked = this.erases ? genericOf(type) : type;
+    const member = this.types.apparentMember(asked, name);
+    return member && this.derived(holder, () => this.types.ofSymbol(member), asked !== type);
   }
 
   private ofResult(callee: ts.Node, isNew: boolean): Declared | undefined {
@@ -158,7 +161,7 @@ export class DeclaredTypes {
     if (!first || !result) return undefined;
     const differing = others.map((each) => each.getReturnType()).filter((each) => each !== result);
     if (differing.some((each) => !isNamedObject(each) || each.getSymbol() !== result.getSymbol())) return undefined;
-    const open = differing.length > 0 ? ((result as Partial<ts.TypeReference>).target ?? result) : result;
+    const open = differing.length > 0 ? genericOf(result) : result;
     const isGeneric = [first, ...others].some(({ typeParameters }) => typeParameters?.length);
     return this.derived(callee, () => open, isGeneric || differing.length > 0);
   }
@@ -224,12 +227,8 @@ export class DeclaredTypes {
     return this.isAlwaysThere(initializer) ? this.derived(initializer, (type) => type) : this.ofBranches([initializer]);
   }
 
-  private mayBeNarrowed(start: ts.Node): boolean {
-    const nodes = new Set([start]);
-    for (const node of nodes) {
-      if (this.tests.mayNarrow(node)) return true;
-      for (const each of this.declared(node)?.from ?? []) nodes.add(each);
-    }
-    return false;
-  }
+  private readonly mayBeNarrowed: (node: ts.Node) => boolean = memo(
+    (node) => this.tests.mayNarrow(node) || (this.declared(node)?.from.some(this.mayBeNarrowed) ?? false),
+    { inCycle: true },
+  );
 }

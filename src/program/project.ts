@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { Carryover } from "./carryover";
 import { isStandardLibrary, packageOfFile } from "./libraries";
 import { indexMembers, type Members } from "./members";
-import { once, weakMemo } from "./memo";
+import { memo, once, weakMemo } from "./memo";
 import { Resolver } from "./resolver";
 import { tieTo } from "./ties";
 import { Types } from "./types";
@@ -60,5 +60,12 @@ export class Project {
 type Scope = "source" | "all";
 
 export const matcherFor = weakMemo((pattern: RegExp) => weakMemo((file: ts.SourceFile) => pattern.test(file.text)));
+
+const patternOf = memo((source: string) => new RegExp(source));
+
+/** For `filesMatching`. It may match a little more than these words, and is the same object for the same words. */
+export function anyOfWords(words: readonly string[]): RegExp {
+  return patternOf(words.map((word) => word.replaceAll(/\W/g, ".")).join("|"));
+}
 
 export const projectOf = weakMemo((program: ts.Program) => new Project(program));

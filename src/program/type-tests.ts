@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { indexOf, mentionsOf } from "./file-index";
 import { memo, weakMemo } from "./memo";
-import { isAccess, isFunction, isUndefined, wrapped } from "./syntax";
+import { enclosingFunction, isAccess, isUndefined, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
 
@@ -25,7 +25,7 @@ function testOn(reference: ts.Node): ts.Node | undefined {
   const { parent } = outer;
   if (ts.isBinaryExpression(parent))
     return COMPARISONS.has(parent.operatorToken.kind) && !isNullish(parent.right) ? parent : undefined;
-  if (ts.isTypeOfExpression(parent) || ts.isSwitchStatement(parent)) return parent;
+  if (ts.isTypeOfExpression(parent) || ts.isSwitchStatement(parent)) return reference;
   const isReceiver = isAccess(parent) && parent.expression === outer;
   const call = isReceiver ? parent.parent : parent;
   if (!ts.isCallExpression(call) || (call.expression === parent) !== isReceiver) return undefined;
@@ -37,7 +37,8 @@ const testsIn = weakMemo((file: ts.SourceFile) =>
   memo((word: string) =>
     (word === "this" ? indexOf(file).selves : mentionsOf(word, file)).flatMap((mention) => {
       const { parent } = mention;
-      return testOn(ts.isPropertyAccessExpression(parent) && parent.name === mention ? parent : mention) ?? [];
+      const test = testOn(ts.isPropertyAccessExpression(parent) && parent.name === mention ? parent : mention);
+      return test ? { test, scope: enclosingFunction(test) ?? file } : [];
     }),
   ),
 );
@@ -61,13 +62,10 @@ export class TypeTests {
   constructor(private readonly signaturesOf: (callee: ts.Node) => readonly ts.Signature[] | undefined) {}
 
   mayNarrow(node: ts.Node, word = lastWordOf(node)): boolean {
-    const file = node.getSourceFile();
-    return (word === undefined ? [] : testsIn(file)(word)).some(
-      (test) =>
-        (ts.isSwitchStatement(test) ? test.expression : test).end <= runsAfter(node) &&
-        node.end <= (ts.findAncestor(test, isFunction) ?? file).end &&
-        (!ts.isCallExpression(test) || this.mayBeGuard(test)),
-    );
+    const tests = word === undefined ? [] : testsIn(node.getSourceFile())(word);
+    const inScope = tests.filter(({ scope }) => scope.pos <= node.pos && node.end <= scope.end);
+    const position = inScope.length > 0 ? runsAfter(node) : 0;
+    return inScope.some(({ test }) => test.end <= position && (!ts.isCallExpression(test) || this.mayBeGuard(test)));
   }
 
   /** The compiler infers a guard where no result is declared, but an assertion has to be spelt out. */

@@ -12,7 +12,8 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 
 /** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
-  private readonly declared = new DeclaredTypes(this);
+  private readonly declared = new DeclaredTypes(this, false);
+  private readonly erased = new DeclaredTypes(this, true);
 
   constructor(
     private readonly checker: ts.TypeChecker,
@@ -33,7 +34,7 @@ export class Types {
 
   /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
   roughlyAt(node: ts.Node): ts.Type | undefined {
-    return this.declared.rough(this.asked(node));
+    return this.erased.rough(this.asked(node)) ?? this.declared.rough(node);
   }
 
   /** The type of `this` in a class's instance members. */
@@ -95,18 +96,19 @@ export class Types {
   /** Where the member is declared. A generic class is asked as it was declared, which instantiates nothing. */
   declarationsOf(type: ts.Type, name: string): ts.Node[] {
     return this.alternatives(type).flatMap((each) => {
-      const { target } = each as Partial<ts.TypeReference>;
-      const generic = each.flags & ts.TypeFlags.Object && target?.isClassOrInterface() ? target : undefined;
-      // Only a base that is a type parameter's, or a mapped type, gains members by being instantiated.
-      const isComplete =
-        generic &&
-        this.bases(generic).every((base) => (base as Partial<ts.TypeReference>).target ?? base.isClassOrInterface());
+      const generic = genericOf(each);
+      const member = this.apparentMember(generic, name);
       return (
-        ((generic && this.member(generic, name)) ?? (isComplete ? undefined : this.member(each, name)))?.declarations ??
-        []
+        (member ?? (this.hasFixedMembers(generic) ? undefined : this.apparentMember(each, name)))?.declarations ?? []
       );
     });
   }
+
+  /** Only a base that is a type parameter or a mapped type gains members by being instantiated. */
+  private readonly hasFixedMembers: (generic: ts.Type) => boolean = memo(
+    (generic) => generic.isClassOrInterface() && this.bases(generic).map(genericOf).every(this.hasFixedMembers),
+    { inCycle: false },
+  );
 
   members(type: ts.Type): ts.Symbol[] {
     return this.alternatives(type).flatMap((alternative) => this.checker.getPropertiesOfType(alternative));
@@ -152,7 +154,7 @@ export class Types {
   }
 
   bases(type: ts.Type): ts.Type[] {
-    const declared = (type as Partial<ts.TypeReference>).target ?? type;
+    const declared = genericOf(type);
     return declared.isClassOrInterface() ? this.checker.getBaseTypes(declared) : [];
   }
 
@@ -233,6 +235,12 @@ export class Types {
     file.imports
       ?.flatMap((specifier) => this.checker.getSymbolAtLocation(specifier)?.declarations ?? [])
       .map((declaration) => declaration.getSourceFile());
+}
+
+/** `Repository<T>` for `Repository<Order>`. Anything but a class's or an interface's instance comes back as it is. */
+export function genericOf(type: ts.Type): ts.Type {
+  const { target } = type as Partial<ts.TypeReference>;
+  return type.flags & ts.TypeFlags.Object && target?.isClassOrInterface() ? target : type;
 }
 
 export function isUntyped(type: ts.Type): boolean {
