@@ -81,24 +81,34 @@ export class Constants {
     return mayBeOne ? this.classified(declaration) : undefined;
   }
 
-  /** A constant's primitives, and what a shallow readonly type leaves open, need not be followed anywhere. */
+  /**
+   * A constant's primitives, and what a shallow readonly type leaves open, need not be followed anywhere.
+   * A part that is neither spelt out nor typed may as well be a primitive.
+   */
   protectsObjectAt(constant: Constant, path: readonly string[]): boolean {
-    return path.length === 0 || this.protectedPaths(constant)(path.join("\n"));
+    return path.length === 0 || this.parts(constant)(path.join("\n")) === "object";
   }
 
-  private readonly protectedPaths = memo((constant: Constant) =>
-    memo((spelt: string): boolean => {
-      const [project, path] = [this.project, spelt.split("\n")];
-      if (constant.isLocal && constant.declaredBy !== "marker")
-        return readonlyTypesAt(project, constant, path).length > 0;
-      const value = initialValue(project, constant.declaration);
-      const spelled = spelledAt(value, path);
-      if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node));
-      if (isTableOfPrimitives(constant.declaration)) return false;
-      // A part that is neither spelt out nor typed may as well be a primitive.
-      return typesAt(project, declaredType(project, constant), path).some((type) => !isUntyped(type));
-    }),
+  /** For the filters, which must let through a write that is spelt on such a part. */
+  mayHoldObjectAt(constant: Constant, path: readonly string[]): boolean {
+    return path.length === 0 || this.parts(constant)(path.join("\n")) !== "none";
+  }
+
+  private readonly parts = memo((constant: Constant) =>
+    memo((path: string) => this.partAt(constant, path.split("\n"))),
   );
+
+  private partAt(constant: Constant, path: readonly string[]): "object" | "untyped" | "none" {
+    const { project } = this;
+    if (constant.isLocal && constant.declaredBy !== "marker")
+      return readonlyTypesAt(project, constant, path).length > 0 ? "object" : "none";
+    const spelled = spelledAt(initialValue(project, constant.declaration), path);
+    if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node)) ? "object" : "none";
+    const types = isTableOfPrimitives(constant.declaration)
+      ? []
+      : typesAt(project, declaredType(project, constant), path);
+    return types.length === 0 ? "none" : types.every(isUntyped) ? "untyped" : "object";
+  }
 
   private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {
     const isTaggable =

@@ -31,6 +31,7 @@ import {
 import { fitsTarget, isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
+import { isUnreachedSentinel } from "./sentinels";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
 export type ConstantVerdict = "fault" | "all" | "fine";
@@ -50,6 +51,7 @@ export function judgeConstant(
   if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
     return "fine";
   if (!fitsTarget(project, targets, finding) || isImpossible(project, type, finding, keys)) return "fine";
+  if (isUnreachedSentinel(project, finding)) return "fine";
   if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
   if (constant.isLocal && constant.declaredBy !== "marker") {
     if (isLeftOpenByType(finding, targets)) return "fine";

@@ -43,10 +43,6 @@ interface Place {
 
 const MAX_DEPTH = 3;
 
-function isOtherKey({ key }: Place, taken: string | undefined): boolean {
-  return key !== undefined && taken !== undefined && taken !== key;
-}
-
 const INSPECTORS = new Set([
   ts.SyntaxKind.ExpressionStatement,
   ts.SyntaxKind.IfStatement,
@@ -124,7 +120,7 @@ export class Demand {
     if (isAccess(parent)) return parent.expression === node ? this.fromMember(parent, place) : [];
     if (isCall(parent))
       return calleeOf(parent) === unwrap(node as ts.Expression) ? [] : this.fromArgument(parent, place);
-    if (isAssignment(parent)) return parent.right === node ? this.storedIn(parent.left, place, on(parent)) : [];
+    if (isAssignment(parent) && parent.right === node) return this.storedIn(parent.left, place, on(parent));
     if (ts.isSpreadAssignment(parent) || ts.isSpreadElement(parent))
       return isCall(parent.parent) ? on(parent, -1) : on(parent.parent, depth === 0 ? 1 : 0);
     if (ts.isArrayLiteralExpression(parent)) return on(parent, 1);
@@ -162,7 +158,7 @@ export class Demand {
     if (!ts.isIdentifier(name)) {
       return [...name.elements].filter(ts.isBindingElement).flatMap((element) => {
         if (element.dotDotDotToken) return this.at(element, Math.max(depth, 1), mayLeave, key);
-        const isElsewhere = ts.isObjectBindingPattern(name) && isOtherKey(place, keyTakenBy(element));
+        const isElsewhere = ts.isObjectBindingPattern(name) && this.isOtherKey(place, keyTakenBy(element));
         return isElsewhere ? [] : this.at(element, depth - 1, mayLeave);
       });
     }
@@ -170,6 +166,11 @@ export class Demand {
     if (mayLeave && (isField || isModuleLevel(variable))) return FOUND;
     const uses = referencesTo(variable).flatMap((reference) => this.at(reference, depth, mayLeave, key));
     return isField ? [...uses, ...this.inField(variable.parent.parent, name.text, depth, key)] : uses;
+  }
+
+  /** A getter may give what is kept under any key. */
+  private isOtherKey({ key }: Place, taken: string | undefined): boolean {
+    return key !== undefined && taken !== undefined && taken !== key && !this.project.members().getters.has(taken);
   }
 
   private inField(owner: ts.Node, field: string, depth: number, key?: string): Place[] {
@@ -187,7 +188,7 @@ export class Demand {
     const { parent } = wrapped(access);
     if (depth === 0 && isWritten(access)) return FOUND;
     if (!isCall(parent) || calleeOf(parent) !== access)
-      return isOtherKey(place, keyOf(access)) ? [] : this.at(access, depth - 1, mayLeave);
+      return this.isOtherKey(place, keyOf(access)) ? [] : this.at(access, depth - 1, mayLeave);
     const builtin = this.inBuiltin(parent, METHODS.get(keyOf(access) ?? ""), place);
     return builtin === FOUND
       ? FOUND

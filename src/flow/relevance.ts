@@ -71,6 +71,12 @@ export class Relevance {
     return declaration !== undefined && this.mayHoldVariable(declaration);
   }
 
+  /** A function that is named as a callback, as in `ids.map(defaultsFor)`. */
+  namesSupplier(expression: ts.Expression): boolean {
+    const { declaration } = this.project.resolver.definition(expression);
+    return declaration !== undefined && isFunction(declaration) && this.returnsConstant(declaration);
+  }
+
   private mayHoldVariable(declaration: ts.Node): boolean {
     return !isFunction(declaration) && !ts.isClassLike(declaration) && this.search(declaration);
   }
@@ -175,7 +181,7 @@ export class Relevance {
       const { declaration } = this.project.resolver.referent(each);
       const constant = declaration && this.constants.of(declaration);
       if (declaration || !isAccess(each))
-        return constant !== undefined && !constant.isLocal && this.constants.protectsObjectAt(constant, path);
+        return constant !== undefined && !constant.isLocal && this.constants.mayHoldObjectAt(constant, path);
       path.unshift(keyOf(each) ?? ANY_KEY);
     }
   }
@@ -219,7 +225,7 @@ export class Relevance {
   /** What is copied out of a constant that holds only primitives is no part of it. */
   private insideOf(whole: ts.Expression): ts.Node[] {
     const constant = this.constants.of(this.project.resolver.referent(whole).declaration ?? whole);
-    return constant && !constant.isLocal && !this.constants.protectsObjectAt(constant, [ANY_KEY]) ? [] : [whole];
+    return constant && !constant.isLocal && !this.constants.mayHoldObjectAt(constant, [ANY_KEY]) ? [] : [whole];
   }
 
   private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {
@@ -228,7 +234,7 @@ export class Relevance {
     for (let each: ts.Expression = node; ; each = unwrap(each.expression)) {
       const { declaration } = resolver.referent(each);
       const constant = declaration && this.constants.of(declaration);
-      if (constant && !constant.isLocal) return this.constants.protectsObjectAt(constant, path) ? FOUND : [];
+      if (constant && !constant.isLocal) return this.constants.mayHoldObjectAt(constant, path) ? FOUND : [];
       if (declaration) return ts.isClassLike(declaration) || isFunction(declaration) ? [] : [declaration];
       if (!isAccess(each)) return each === node ? [] : [each];
       const name = keyOf(each) ?? ANY_KEY;

@@ -5,6 +5,7 @@ import { orGiveUp } from "../program/give-up";
 import { moduleNames } from "../program/scope";
 import {
   type Access,
+  argumentsOf,
   type Call,
   calledName,
   calleeOf,
@@ -25,6 +26,7 @@ import { fieldAssignments, membersByName, thisContainer } from "../program/class
 import { addTo, weakMemo } from "../program/memo";
 import { unitOf } from "./units";
 import { isOnlyInspected } from "./demand";
+import { METHODS } from "./builtin-table";
 
 function isValueName(node: ts.Node): boolean {
   const { parent } = node;
@@ -59,7 +61,10 @@ function isCallOfInterest({ relevance, demand, constants, hatches, settings }: F
   // A literal that is frozen to make a constant is followed as that constant.
   if (/freeze/i.test(name) && !constants.isFrozenLiteral(call)) return true;
   if (relevance.mayStoreConstant(call)) return true;
-  return !isOnlyInspected(call) && relevance.mayReturnConstant(call, true) && demand.mayChange(call, false);
+  if (isOnlyInspected(call)) return false;
+  const callback = METHODS.get(name)?.calls ? argumentsOf(call)[0] : undefined;
+  const isSupplied = callback !== undefined && !isFunction(callback) && relevance.namesSupplier(callback);
+  return (isSupplied || relevance.mayReturnConstant(call, true)) && demand.mayChange(call, false);
 }
 
 const fieldReadsIn = weakMemo((member: ts.Node) => {

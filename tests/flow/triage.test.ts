@@ -74,3 +74,37 @@ it("follows a field that is set to a constant's property of the same name", () =
     export function tag(job: Job) { job.tags.push("b"); } // expect: no-constant-mutation
   `);
 });
+
+it("follows a part of a constant that has no type", () => {
+  check(`
+    const DEFAULTS = JSON.parse("{}");
+    const copy = () => ({ ...DEFAULTS });
+    export function one() { DEFAULTS.limits.max = 1; } // expect: no-constant-mutation
+    export function two() { copy().limits.max = 1; } // expect: no-constant-mutation
+    export function three() { copy().limits = {}; }
+  `);
+});
+
+it("follows a value out of a logical assignment, a named callback and a getter", () => {
+  check(`
+    const DEFAULT_TAGS = ["a"];
+    const tagsFor = (id: number) => DEFAULT_TAGS;
+    const newTagsFor = (id: number) => [...DEFAULT_TAGS];
+    function add(tags: string[]) { tags.push("b"); }
+    export function one(isPlain: boolean) {
+      let tags = isPlain ? DEFAULT_TAGS : undefined;
+      add((tags ??= [])); // expect: no-constant-mutation
+    }
+    export function two(ids: number[]) { ids.map(tagsFor)[0].pop(); } // expect: no-constant-mutation
+    export function three(ids: number[]) { ids.map(newTagsFor)[0].pop(); }
+    class Job {
+      constructor(public fallback = DEFAULT_TAGS, public tags: string[] = []) {}
+      get current() { return this.tags; }
+    }
+    export function four() {
+      const job = new Job();
+      job.tags = DEFAULT_TAGS;
+      job.current.pop(); // expect: no-constant-mutation
+    }
+  `);
+});

@@ -1,0 +1,50 @@
+// Constants that stand in for "nothing yet", and that the code replaces before it writes.
+import ts from "typescript";
+import type { ConstantFinding } from "../findings";
+import { exactly, excludes } from "../policy/constraint";
+import type { Project } from "../program/project";
+import { calleeOf, isAccess, keyOf, unwrap } from "../program/syntax";
+import { constraintOfType, literalOf, type Operand } from "../reading/operand";
+import { entriesOf } from "../reading/structure";
+import { initialValue, spelledAt } from "./contents";
+
+const BINARY = /^(?:\w+\d+(?:Clamped)?Array|ArrayBuffer|DataView|(?:buffer\.)?Buffer\.(?:alloc\w*|from))$/;
+
+/** `new Uint8Array(0)`, or a view of one. It cannot grow, so no write gets into it. */
+function hasNoRoom(value: Operand): boolean {
+  const [origin, other] = value.origins();
+  const node = other ? undefined : origin?.node;
+  if (!origin || !node) return false;
+  if (isAccess(node)) return keyOf(node) === "buffer" && hasNoRoom(origin.at(node.expression));
+  if (!ts.isNewExpression(node) && !ts.isCallExpression(node)) return false;
+  if (!BINARY.test(origin.context.project.resolver.referent(calleeOf(node)).external ?? "")) return false;
+  const [size, ...more] = (node.arguments ?? []).map(unwrap);
+  if (!size || more.length > 0) return !size;
+  return ts.isArrayLiteralExpression(size)
+    ? size.elements.length === 0
+    : literalOf(size) === 0 || hasNoRoom(origin.at(size));
+}
+
+/** `{ tag: "Empty" }`, where the object that is changed has been narrowed to the members of a union with another tag. */
+function hasOtherTag({ types }: Project, value: Operand, target: ts.Expression): boolean {
+  const isLiteral = value.isSpelledAs(ts.isObjectLiteralExpression);
+  const members = isLiteral ? types.alternatives(types.at(target)) : [];
+  const rulesOut = (member: ts.Type): boolean =>
+    entriesOf(value).some(({ name, value: { node } }) => {
+      const tag = node && literalOf(node);
+      const expected = name === undefined || tag === undefined ? undefined : types.property(member, name);
+      const isTag = expected !== undefined && (expected.flags & ts.TypeFlags.Literal) !== 0;
+      return isTag && tag !== undefined && excludes(constraintOfType(types, expected), exactly(tag));
+    });
+  return members.length > 0 && members.every(rulesOut);
+}
+
+export function isUnreachedSentinel(project: Project, { constant, path, mutation }: ConstantFinding): boolean {
+  const { target, isInside } = mutation;
+  const values = constant.isLocal ? [] : (spelledAt(initialValue(project, constant.declaration), path) ?? []);
+  // A cast may lie, and in JavaScript a variable keeps the type of its first value.
+  const isTyped = target && !isInside && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
+  return (
+    values.length > 0 && values.every((value) => hasNoRoom(value) || (isTyped && hasOtherTag(project, value, target)))
+  );
+}
