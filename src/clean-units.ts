@@ -1,5 +1,6 @@
 // While one function is typed in, the others of its file need not be run again, unless they had a look at it.
 import ts from "typescript";
+import { isTypeDeclaration } from "./entities/markers";
 import type { Model } from "./entities/model";
 import { ANY_TAG } from "./entities/tags";
 import type { Flow } from "./flow/run";
@@ -12,7 +13,6 @@ import type { Project } from "./program/project";
 import { assignmentTo, longestAccess, moduleNames } from "./program/scope";
 import { calledName, findAll, isAccess, isCall, keyOf, keyTakenBy, nameOf, wrapped } from "./program/syntax";
 import { keyOf as settingsKey } from "./settings/settings";
-import { isTypeDeclaration } from "./entities/markers";
 
 /** The fields and the module's names that the part touches. Code that looks for their uses would find a new one. */
 function contactsOf({ members }: Project, part: EditedPart): string[] {

@@ -1,21 +1,13 @@
 // Updates that return a copy, called as if they changed their receiver.
 import ts from "typescript";
+import { ALL_INPUTS } from "./flow/reach";
 import type { Flow } from "./flow/run";
+import { indexOf } from "./program/file-index";
 import { isPlatform, packageOf } from "./program/libraries";
 import { initializerOf } from "./program/resolver";
 import { declarationOf, referencesTo } from "./program/scope";
-import {
-  calledName,
-  isAccess,
-  isFunction,
-  isResultUnused,
-  nameOf,
-  receiverOf,
-  unwrap,
-  wrapped,
-} from "./program/syntax";
-import { ALL_INPUTS } from "./flow/reach";
-import { indexOf } from "./program/file-index";
+import { calledName, isAccess, isFunction, nameOf, receiverOf, unwrap, wrapped } from "./program/syntax";
+import { isResultUnused } from "./program/uses";
 
 export interface DiscardedUpdate {
   readonly call: ts.CallExpression;

@@ -19,6 +19,7 @@ import {
   unwrap,
   wrapped,
 } from "../program/syntax";
+import { isUntyped } from "../program/types";
 import type { Constant } from "./constant";
 import {
   declaredType,
@@ -33,7 +34,6 @@ import {
 import { freezeKind, isAsConst } from "./freezing";
 import { keepsPosition } from "./patterns";
 import { ReadonlyTypes } from "./readonly-types";
-import { isUntyped } from "../program/types";
 
 const hasTags = weakMemo((file: ts.SourceFile) => ANY_TAG.test(file.text));
 const frozenLater = weakMemo(

@@ -1,6 +1,6 @@
 // What a constant starts out holding, as far as its initializer tells.
 import ts from "typescript";
-import { excludedKeys, isAnyKey } from "../flow/heap";
+import { excludedKeys, isAnyKey, isVariableKey } from "../flow/heap";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
 import { calleeOf, isFunction, isUndefined, unwrap } from "../program/syntax";
@@ -124,7 +124,10 @@ export function typesAt({ types }: Project, type: ts.Type, path: readonly string
       .flatMap((holder) => {
         if (isUntyped(holder)) return [holder];
         const named = isAnyKey(key) ? undefined : types.property(holder, key);
-        const elements = named ? [] : types.elements(holder);
+        // A list has no element by the name of `size` or `owner`.
+        const isIndex = isAnyKey(key) || isVariableKey(key) || /^\d+$/.test(key);
+        const byName = (): ts.Type[] => types.alternatives(holder).flatMap((each) => each.getStringIndexType() ?? []);
+        const elements = named ? [] : isIndex ? types.elements(holder) : byName();
         if (named ?? elements.length > 0) return named ?? elements;
         const members = isAnyKey(key)
           ? types.members(holder).filter(({ name }) => !excludedKeys(key).includes(name))

@@ -2,8 +2,8 @@ import ts from "typescript";
 import { isPlatform } from "../program/libraries";
 import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
-import { hasModifier } from "../program/syntax";
 import { moduleNames } from "../program/scope";
+import { hasModifier } from "../program/syntax";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
 

@@ -1,25 +1,15 @@
 // Edits that would leave a constant alone. Each may change behaviour, so none is applied unasked.
 import ts from "typescript";
 import type { ConstantFinding } from "../findings";
+import { ALL_INPUTS } from "../flow/reach";
 import type { Flow } from "../flow/run";
 import { instanceMembers, memberNamed } from "../program/classes";
 import { isPlatform } from "../program/libraries";
 import type { Project } from "../program/project";
 import { bindingRoot, declarationOf, longestAccess, reassignmentsOf } from "../program/scope";
-import {
-  argumentsOf,
-  calledName,
-  findAll,
-  isAccess,
-  isCall,
-  isResultUnused,
-  isThis,
-  keyOf,
-  rootOf,
-  unwrap,
-} from "../program/syntax";
+import { argumentsOf, calledName, findAll, isAccess, isCall, isThis, keyOf, rootOf, unwrap } from "../program/syntax";
 import { isUntyped, mayBeObject } from "../program/types";
-import { ALL_INPUTS } from "../flow/reach";
+import { isResultUnused } from "../program/uses";
 
 export interface Edit {
   readonly start: number;

@@ -5,17 +5,8 @@ import type { Flow } from "../flow/run";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { isPlatform } from "../program/libraries";
 import type { Project } from "../program/project";
-import {
-  calledName,
-  enclosingFunction,
-  isCall,
-  isResultUnused,
-  isThis,
-  receiverOf,
-  rootOf,
-  unwrap,
-  wrapped,
-} from "../program/syntax";
+import { calledName, enclosingFunction, isCall, isThis, receiverOf, rootOf, unwrap, wrapped } from "../program/syntax";
+import { isResultUnused } from "../program/uses";
 import { contextOf } from "../reading/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";

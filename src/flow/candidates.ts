@@ -14,17 +14,15 @@ const LISTS = new Set(["elements", "joined", "pairs", "results", "flatResults", 
 /** Whether the spelling or an annotation shows this to be a list, a set or the like. */
 function isBuiltInData(resolver: Resolver, expression: ts.Expression, steps = 0): boolean {
   const node = unwrap(expression);
-  if (ts.isArrayLiteralExpression(node) || steps > MAX_STEPS) return steps <= MAX_STEPS;
+  if (steps > MAX_STEPS) return false;
+  if (ts.isArrayLiteralExpression(node)) return true;
   if (ts.isNewExpression(node)) return DATA_TYPES.test(resolver.referent(node.expression).external ?? "");
   if (ts.isCallExpression(node)) {
     const [asFunction, receiver] = [FUNCTIONS.get(resolver.referent(node.expression).external ?? ""), receiverOf(node)];
     if (!LISTS.has((asFunction ?? METHODS.get(calledName(node) ?? ""))?.returns ?? "")) return false;
     return asFunction !== undefined || (receiver !== undefined && isBuiltInData(resolver, receiver, steps + 1));
   }
-  const owner = isAccess(node) ? resolver.classOfThis(unwrap(node.expression)) : undefined;
-  const declaration = owner
-    ? resolver.inheritedMember(owner, keyOf(node as ts.AccessExpression) ?? "")
-    : resolver.referent(node).declaration;
+  const declaration = (isAccess(node) ? resolver.ownMember(node) : undefined) ?? resolver.referent(node).declaration;
   if (!declaration || (isFunction(declaration) && !ts.isGetAccessor(declaration))) return false;
   const { type } = declaration as Partial<ts.VariableDeclaration>;
   if (type) return isCollection(type);
@@ -49,11 +47,9 @@ function candidatesOf(
   if (declaration && (isFunction(declaration) || ts.isClassLike(declaration)))
     return packageOf(declaration) ? NONE : [declaration];
   if (external !== undefined || !isAccess(callee)) return NONE;
-  const name = keyOf(callee) ?? "";
-  const owner = resolver.classOfThis(unwrap(callee.expression));
-  const own = owner && resolver.inheritedMember(owner, name);
+  const own = resolver.ownMember(callee);
   if (own && isFunction(own)) return [own];
-  const methods = namesakes(name);
+  const methods = namesakes(keyOf(callee) ?? "");
   return methods.length === 0 || isBuiltInData(resolver, callee.expression) ? NONE : methods;
 }
 

@@ -1,8 +1,8 @@
 import ts from "typescript";
 import { constructorOf, isParameterProperty, ownerOf } from "../program/classes";
+import { indexOf, mentionsOf, within } from "../program/file-index";
 import { weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
-import { indexOf, mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel, referencesTo } from "../program/scope";
 import { FOUND, searcher, type Step } from "../program/search";
 import {
@@ -18,7 +18,6 @@ import {
   isFunction,
   isThis,
   isWrapper,
-  isWritten,
   keyOf,
   keyTakenBy,
   nameOf,
@@ -26,8 +25,9 @@ import {
   unwrap,
   wrapped,
 } from "../program/syntax";
-import { type Builtin, FUNCTIONS, METHODS } from "./builtin-table";
+import { isOnlyInspected, isWritten } from "../program/uses";
 import { isDeclaredPrimitive } from "./annotations";
+import { type Builtin, FUNCTIONS, METHODS } from "./builtin-table";
 import { candidatesIn } from "./candidates";
 
 /** An expression, a variable, or a function's `this`, with the object in question somewhere in it. */
@@ -42,28 +42,6 @@ interface Place {
 }
 
 const MAX_DEPTH = 3;
-
-const INSPECTORS = new Set([
-  ts.SyntaxKind.ExpressionStatement,
-  ts.SyntaxKind.IfStatement,
-  ts.SyntaxKind.WhileStatement,
-  ts.SyntaxKind.SwitchStatement,
-  ts.SyntaxKind.CaseClause,
-  ts.SyntaxKind.ThrowStatement,
-  ts.SyntaxKind.TemplateSpan,
-  ts.SyntaxKind.TypeOfExpression,
-  ts.SyntaxKind.VoidExpression,
-  ts.SyntaxKind.PrefixUnaryExpression,
-]);
-
-/** Whether the code around this expression drops it, tests it or makes a primitive of it. */
-export function isOnlyInspected(node: ts.Node): boolean {
-  if (isFunction(node)) return false;
-  let { parent } = node;
-  while (isWrapper(parent) || parent.kind === ts.SyntaxKind.AwaitExpression) ({ parent } = parent);
-  if (!ts.isBinaryExpression(parent)) return INSPECTORS.has(parent.kind);
-  return !isAssignment(parent) && branchesOf(parent) === undefined;
-}
 
 const selvesIn = weakMemo((fn: ts.Node) => within(fn, indexOf(fn.getSourceFile()).selves));
 

@@ -1,9 +1,10 @@
 // Whether a call is followed at all, and with which reach. Only a call that is followed costs a type.
 import ts from "typescript";
 import { type Access, type Call, calleeOf, isAccess, isFunction, isThis, keyOf } from "../program/syntax";
-import type { Inputs } from "./calls";
 import { isDeclaredPrimitive } from "./annotations";
+import type { Inputs } from "./calls";
 import type { Input, Value } from "./heap";
+import { reaches } from "./properties";
 import {
   ALL_INPUTS,
   carriesOnlyViews,
@@ -20,7 +21,6 @@ import {
   RECEIVER,
 } from "./reach";
 import type { Run } from "./run";
-import { reaches } from "./properties";
 
 /** A run that has done this much follows no more calls. */
 const MAX_STEPS = 100_000;

@@ -1,8 +1,8 @@
 // Stepping through a unit, and through the functions nested in it.
 import ts from "typescript";
 import { constructorOf, extendsClause, isParameterProperty, ownerOf, superCallIn } from "../program/classes";
-import { contains, type FunctionNode, isFunction, isStatic, nameOf, parametersOf } from "../program/syntax";
 import { referencesTo } from "../program/scope";
+import { contains, type FunctionNode, isFunction, isStatic, nameOf, parametersOf } from "../program/syntax";
 import { applySummary } from "./apply";
 import { bind, setProperty } from "./assignments";
 import { argumentAt, type Inputs, listOf } from "./calls";
@@ -11,10 +11,10 @@ import { evaluate } from "./expressions";
 import { noteReturn } from "./guards";
 import { HeapObject, type Input, NOTHING, union, type Value } from "./heap";
 import { isMarker, read, UNTOUCHED } from "./properties";
-import { type Flow, type Frame, newFrame, Run, type Watcher } from "./run";
-import { execute } from "./statements";
 import { followsInput, isFollowed, type Reach } from "./reach";
+import { type Flow, type Frame, newFrame, Run, type Watcher } from "./run";
 import type { Cell } from "./state";
+import { execute } from "./statements";
 import type { Summary } from "./summary";
 import { BEING_CREATED } from "./traits";
 import { isUnit } from "./units";

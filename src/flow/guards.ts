@@ -1,6 +1,7 @@
 // What a condition shows about the fields that `when` markers name.
 import ts from "typescript";
 import { both, type Constraint, either, exactly, FALSY, opposite, TRUTHY } from "../policy/constraint";
+import type { Literal } from "../policy/predicate";
 import { initializerOf } from "../program/resolver";
 import { declarationOf, reassignmentsOf } from "../program/scope";
 import { type Call, calledName, calleeOf, isAccess, isCall, receiverOf, unwrap } from "../program/syntax";
@@ -13,7 +14,6 @@ import { narrow } from "./narrowing";
 import type { Run } from "./run";
 import type { Fact } from "./summary";
 import { STORED_VALUE } from "./traits";
-import type { Literal } from "../policy/predicate";
 
 const { SyntaxKind } = ts;
 const MAX_DEPTH = 32;

@@ -120,7 +120,7 @@ export function holdConstants(run: Run, holders: Value, field: string, use?: ts.
 export function noteField(run: Run, access: Access, holder: Value): ts.Node | undefined {
   const { relevance, project } = run.flow;
   const name = keyOf(access);
-  if (name === undefined || !relevance.anyFieldMayHoldConstant(access, name)) return undefined;
+  if (name === undefined || !relevance.fields.mayBeReadBy(access, name)) return undefined;
   if (!isWanted(run, access)) return undefined;
   const field = project.resolver.instanceMember(access, project.members().fields);
   const owner = field && ownerOfField(field);

@@ -71,7 +71,7 @@ export function isFollowed(run: Run, value: Value): boolean {
 function isFollowedReceiver(run: Run, receiver: Value): boolean {
   const isFollowedInstance = (object: HeapObject): boolean =>
     object.input?.at === "this"
-      ? object.instanceOf !== undefined && run.flow.relevance.givesParentConstant(object.instanceOf)
+      ? object.instanceOf !== undefined && run.flow.relevance.fields.isGivenToParent(object.instanceOf)
       : object.isInstance === true &&
         reaches(run, [object], (inner) => !inner.root.constant?.isLocal && isFollowedObject(run, inner));
   return isFollowed(run, receiver) || receiver.some(isFollowedInstance);

@@ -1,34 +1,32 @@
 import ts from "typescript";
 import type { Constants } from "../constants/constants";
-import { type ClassNode, fieldAssignments, instanceMembers, ownerOfField } from "../program/classes";
+import { type ClassNode, ownerOfField } from "../program/classes";
+import { mentionsOf, within } from "../program/file-index";
 import { memo } from "../program/memo";
 import type { Project } from "../program/project";
-import { mentionsOf, within } from "../program/file-index";
 import { declarationOf, isModuleLevel } from "../program/scope";
+import { FOUND, searcher, type Step } from "../program/search";
 import {
   argumentsOf,
   branchesOf,
   type Call,
   calledName,
   calleeOf,
-  hasModifier,
   isAccess,
-  isAssignment,
   isCall,
   isFunction,
   isThis,
   isWrapper,
   keyOf,
-  nameOf,
   receiverOf,
   unwrap,
 } from "../program/syntax";
-import { FOUND, searcher, type Step } from "../program/search";
 import { isDeclaredPrimitive } from "./annotations";
-import { candidatesIn } from "./candidates";
 import { FUNCTIONS, METHODS } from "./builtin-table";
+import { candidatesIn } from "./candidates";
+import { ConstantFields } from "./constant-fields";
 import { ANY_KEY } from "./heap";
-import { firstValueOf, givenTo, givenToField, givenToWhole, holdsData, resultsOf, storedBy } from "./suppliers";
+import { givenTo, givenToField, holdsData, resultsOf, storedBy } from "./suppliers";
 
 const { SyntaxKind } = ts;
 const MAX_NAMESAKES = 2;
@@ -38,12 +36,14 @@ const MAX_NAMESAKES = 2;
  * right name for the one meant, and so may say yes too often. Where it says no, no constant can arrive.
  */
 export class Relevance {
+  readonly fields: ConstantFields;
   private readonly search: (node: ts.Node) => boolean;
 
   constructor(
     private readonly project: Project,
     private readonly constants: Constants,
   ) {
+    this.fields = new ConstantFields(project, constants);
     this.search = searcher(project.carryover.steps("relevance", (node: ts.Node) => this.sourcesOf(node)));
   }
 
@@ -92,15 +92,9 @@ export class Relevance {
 
   /** Some field or getter of this name, in any class. */
   namesakeMayGiveConstant(access: ts.AccessExpression, name: string): boolean {
-    if (this.anyFieldMayHoldConstant(access, name)) return true;
-    const own = this.project.members().getters.has(name) ? this.ownMember(access, name) : undefined;
+    if (this.fields.mayBeReadBy(access, name)) return true;
+    const own = this.project.members().getters.has(name) ? this.project.resolver.ownMember(access) : undefined;
     return own ? ts.isGetAccessor(own) && this.returnsConstant(own) : this.getterMayGiveConstant(name);
-  }
-
-  private ownMember({ expression }: ts.AccessExpression, name: string): ts.Node | undefined {
-    const { resolver } = this.project;
-    const owner = resolver.classOfThis(expression);
-    return owner && resolver.inheritedMember(owner, name);
   }
 
   /** The very field or getter that is read, which may cost a type. */
@@ -132,59 +126,13 @@ export class Relevance {
     this.anyReturnsConstant(this.project.members().getters.get(name) ?? []),
   );
 
-  /** Whether a subclass sets a field to a constant by name, which its parent's methods know nothing of. */
-  readonly givesParentConstant = memo((owner: ClassNode): boolean => {
-    const parents = this.project.resolver.lineage(owner).slice(1);
-    const isSeen = (name: string): boolean =>
-      name === ANY_KEY ||
-      parents.some(
-        (parent) => within(parent, mentionsOf(name, parent.getSourceFile())).length > 0 || !ts.isClassLike(parent),
-      );
-    return parents.length > 0 && this.fieldsSetToConstants(owner).some(isSeen);
-  });
-
   fieldMayHoldConstant(owner: ClassNode, field: string): boolean {
-    return this.fields(owner)(field);
+    return this.heldInFields(owner)(field);
   }
 
-  private readonly fields = memo((owner: ClassNode) =>
+  private readonly heldInFields = memo((owner: ClassNode) =>
     memo((name: string) => this.fieldSources(owner, name).some(this.search)),
   );
-
-  anyFieldMayHoldConstant(access: ts.AccessExpression, name: string): boolean {
-    if (!this.project.members().fields.has(name)) return false;
-    if (!isThis(access.expression)) return this.isPublicName(name);
-    const own = this.ownMember(access, name);
-    return own ? this.constants.of(own) !== undefined : this.isViewName(name);
-  }
-
-  private readonly isViewName = memo((name: string) =>
-    this.fieldsNamed(name).some((field) => this.constants.of(field)),
-  );
-
-  /** From outside its class, a field is followed only if it is set to a constant by name. */
-  private readonly isPublicName = memo((name: string) => {
-    const fields = this.fieldsNamed(name);
-    const declared = fields.filter((field) => !isAssignment(field));
-    const values = fields.flatMap((field) => firstValueOf(field) ?? []);
-    return (declared.length === 0 || !declared.every(isHidden)) && values.some((value) => this.namesConstant(value));
-  });
-
-  private namesConstant(expression: ts.Expression): boolean {
-    const node = unwrap(expression);
-    const branches = branchesOf(node);
-    if (branches) return branches.some((branch) => this.namesConstant(branch));
-    if (ts.isObjectLiteralExpression(node))
-      return node.properties.some((each) => ts.isSpreadAssignment(each) && this.namesConstant(each.expression));
-    const path: string[] = [];
-    for (let each = node; ; each = unwrap(each.expression)) {
-      const { declaration } = this.project.resolver.referent(each);
-      const constant = declaration && this.constants.of(declaration);
-      if (declaration || !isAccess(each))
-        return constant !== undefined && !constant.isLocal && this.constants.mayHoldObjectAt(constant, path);
-      path.unshift(keyOf(each) ?? ANY_KEY);
-    }
-  }
 
   private isSharedConstant(node: ts.Node): boolean {
     const constant = this.constants.of(node);
@@ -201,10 +149,6 @@ export class Relevance {
       (isFunction(fn) && within(fn, mentionsOf("freeze", fn.getSourceFile())).length > 0),
   );
 
-  private fieldsNamed(name: string): readonly ts.Node[] {
-    return this.project.members().fields.get(name) ?? [];
-  }
-
   private sourcesOf(node: ts.Node): Step<ts.Node> {
     this.project.carryover.noteNode(node);
     if (node.kind < SyntaxKind.FirstNode && !ts.isIdentifier(node)) return [];
@@ -218,7 +162,7 @@ export class Relevance {
     if (this.isSharedConstant(node)) return FOUND;
     if (isDeclaredPrimitive(node)) return [];
     if (isFunction(node)) return resultsOf(node);
-    if (ts.isClassLike(node)) return this.isBuiltWithConstant(node) ? FOUND : [];
+    if (ts.isClassLike(node)) return this.fields.areReachableIn(node) ? FOUND : [];
     return branchesOf(node as ts.Expression) ?? givenTo(node);
   }
 
@@ -241,7 +185,7 @@ export class Relevance {
       const owner = resolver.classOfThis(unwrap(each.expression));
       const getter = owner && members().getters.has(name) ? resolver.inheritedMember(owner, name) : undefined;
       if (owner) return getter ? [getter] : this.fieldSources(owner, name, path[0] === ANY_KEY ? undefined : path[0]);
-      if (this.isPublicName(name)) return FOUND;
+      if (this.fields.isPublicName(name)) return FOUND;
       path.unshift(name);
     }
   }
@@ -258,50 +202,16 @@ export class Relevance {
     if (own.length === 0 && !passesOn) return [];
     const isCertain = !receiver || isThis(receiver) || declaration !== undefined;
     const handed = ts.isNewExpression(call) && own.length > 0 ? [] : argumentsOf(call);
-    return [
-      ...(isCertain ? own : []),
-      ...handed,
-      ...(receiver && !isCertain
-        ? own.length === 0 && builtin?.returns !== "subject" && builtin?.calls !== "then"
-          ? this.insideOf(receiver)
-          : [receiver]
-        : []),
-    ];
+    if (isCertain) return [...own, ...handed];
+    const takesElements = own.length === 0 && builtin?.returns !== "subject" && builtin?.calls !== "then";
+    return [...handed, ...(takesElements ? this.insideOf(receiver) : [receiver])];
   }
 
   private calledBy(call: Call): readonly ts.Node[] {
     return candidatesIn(this.project)(call);
   }
 
-  /** Code outside a class can reach a constant that a field is set to by name, if the field is public or a parent's. */
-  private isBuiltWithConstant(owner: ClassNode): boolean {
-    return this.project.resolver.lineage(owner).some((each) => {
-      const isPublic = (name: string): boolean => !isHidden(this.project.resolver.inheritedMember(each, name));
-      return this.fieldsSetToConstants(each).some(isPublic) || this.givesParentConstant(each);
-    });
-  }
-
-  private readonly fieldsSetToConstants = memo((owner: ClassNode): string[] => {
-    const isSet = (field: ts.Node): boolean => {
-      const value = isFunction(field) ? undefined : firstValueOf(field);
-      this.project.carryover.noteNode(value);
-      return value !== undefined && this.namesConstant(value);
-    };
-    return [
-      ...instanceMembers(owner).flatMap((member) => (isSet(member) ? (nameOf(member) ?? []) : [])),
-      ...[...fieldAssignments(owner)].flatMap(([name, assignments]) => (assignments.some(isSet) ? name : [])),
-      ...(givenToWhole(owner).some((value) => this.namesConstant(value)) ? [ANY_KEY] : []),
-    ];
-  });
-
   private fieldSources(owner: ClassNode, name: string, key?: string): ts.Node[] {
     return this.project.resolver.lineage(owner).flatMap((each) => givenToField(each, name, key));
   }
-}
-
-function isHidden(field: ts.Node | undefined): boolean {
-  return (
-    field !== undefined &&
-    (hasModifier(field, SyntaxKind.PrivateKeyword) || hasModifier(field, SyntaxKind.ProtectedKeyword))
-  );
 }

@@ -27,6 +27,15 @@ const MAX_RUNS = 12;
 const RERUNS_EACH = 1;
 const SPARE_RERUNS = 300;
 
+/** In a cycle, a caller may have read a summary before it turned out to be tied. */
+function passOnTies(entries: readonly Entry[]): void {
+  const tied = new Set(entries.filter(({ isTied }) => isTied));
+  for (const entry of tied) {
+    entry.isTied = true;
+    for (const reader of entry.readers) tied.add(reader);
+  }
+}
+
 /**
  * Summarises a function on demand, once. In a cycle a caller first sees its callee's summary so far,
  * and is run again if that changes.
@@ -110,10 +119,8 @@ export class Summaries {
       if (entry.runs === 0 || ++reruns <= SPARE_RERUNS + RERUNS_EACH * this.unsettled.length) this.run(entry);
       else this.waiting.delete(entry);
     }
-    const tied = new Set(this.unsettled.filter(({ isTied }) => isTied));
-    for (const entry of tied) for (const reader of entry.readers) tied.add(reader);
+    passOnTies(this.unsettled);
     for (const entry of this.unsettled) {
-      entry.isTied = tied.has(entry);
       entry.isFinal = true;
       entry.readers.clear();
       entry.taught = undefined;

@@ -1,7 +1,9 @@
 // Most functions never see a constant that anything could change. Where there are no records, they are not run at all.
 import ts from "typescript";
+import { fieldAssignments, membersByName, thisContainer } from "../program/classes";
 import { indexOf } from "../program/file-index";
 import { orGiveUp } from "../program/give-up";
+import { addTo, weakMemo } from "../program/memo";
 import { moduleNames } from "../program/scope";
 import {
   type Access,
@@ -14,30 +16,22 @@ import {
   isCall,
   isFunction,
   isThis,
-  isWritten,
   keyOf,
   keyTakenBy,
   rootOf,
   walk,
   wrapped,
 } from "../program/syntax";
-import type { Flow } from "./run";
-import { fieldAssignments, membersByName, thisContainer } from "../program/classes";
-import { addTo, weakMemo } from "../program/memo";
-import { unitOf } from "./units";
-import { isOnlyInspected } from "./demand";
+import { isCallee, isOnlyInspected, isWritten } from "../program/uses";
 import { METHODS } from "./builtin-table";
+import type { Flow } from "./run";
+import { unitOf } from "./units";
 
 function isValueName(node: ts.Node): boolean {
   const { parent } = node;
   if (ts.isShorthandPropertyAssignment(parent)) return true;
   const isLabel = (parent as ts.NamedDeclaration).name === node || (parent as ts.BindingElement).propertyName === node;
   return !isLabel && !isCallee(node) && !ts.isExpressionWithTypeArguments(parent) && !isOnlyInspected(node);
-}
-
-function isCallee(node: ts.Node): boolean {
-  const { parent } = wrapped(node);
-  return isCall(parent) && calleeOf(parent) === node;
 }
 
 /** `a.b.c` for the `a` in `a.b.c.push()`, `a.b.c.d = 1` or `f(a.b.c)`. */
@@ -85,7 +79,7 @@ function isSelfOfInterest({ relevance, demand, project }: Flow, node: ts.Node): 
   const owner = project.resolver.classOfThis(node);
   const { parent } = wrapped(node);
   if (!owner || (isCall(parent) && calleeOf(parent) === node)) return false;
-  if (isAccess(parent)) return isCall(parent.parent) && relevance.givesParentConstant(owner);
+  if (isAccess(parent)) return isCall(parent.parent) && relevance.fields.isGivenToParent(owner);
   // Under another name, `this` shows a constant only where a field of its class is read.
   const unit = thisContainer(node) ?? node;
   const isField = (name: string): boolean =>

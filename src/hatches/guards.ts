@@ -6,9 +6,9 @@ import type { HatchFinding } from "../findings";
 import type { HeapObject } from "../flow/heap";
 import type { Flow, Run } from "../flow/run";
 import type { Fields } from "../policy/fields";
-import { assignmentTo } from "../program/scope";
 import { cached, weakMemo } from "../program/memo";
 import { initializerOf } from "../program/resolver";
+import { assignmentTo } from "../program/scope";
 import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
 import { entitiesOf, typeOf } from "../records/identity";
 

@@ -1,9 +1,9 @@
 import ts from "typescript";
 import { ANY_TAG, taggedIn, tagOn } from "../entities/tags";
+import { mentionsOf } from "../program/file-index";
 import { once } from "../program/memo";
 import { anyOfWords, type Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { mentionsOf } from "../program/file-index";
 import {
   type Call,
   calledName,

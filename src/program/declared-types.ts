@@ -195,7 +195,7 @@ export class DeclaredTypes {
       const isKept = value && (value.isRough || value.type.flags & TypeFlags.Object);
       return isKept ? value : undefined;
     }
-    const symbol = this.types.symbolAt((declaration as ts.NamedDeclaration | undefined)?.name ?? name);
+    const symbol = this.types.symbolAt((declaration && ts.getNameOfDeclaration(declaration)) ?? name);
     return symbol && { type: this.types.ofSymbol(symbol), from: [], isRough: false };
   }
 

@@ -145,6 +145,12 @@ export class Resolver {
     return value && isFunction(unwrap(value)) ? unwrap(value) : member;
   }
 
+  /** The member behind `this.name`, where its class or an ancestor declares one. */
+  ownMember(access: Access): ts.Node | undefined {
+    const owner = this.classOfThis(unwrap(access.expression));
+    return owner && this.inheritedMember(owner, keyOf(access) ?? "");
+  }
+
   /** The class whose instance `this` is. */
   classOfThis(node: ts.Node): ClassNode | undefined {
     const container = isThis(node) ? thisContainer(node) : undefined;

@@ -25,14 +25,6 @@ const WRAPPERS = new Set([
   SyntaxKind.SatisfiesExpression,
 ]);
 
-const PATTERN_PARTS = new Set([
-  SyntaxKind.ArrayLiteralExpression,
-  SyntaxKind.ObjectLiteralExpression,
-  SyntaxKind.PropertyAssignment,
-  SyntaxKind.SpreadElement,
-  SyntaxKind.SpreadAssignment,
-]);
-
 export function isFunction(node: ts.Node): node is FunctionNode {
   return FUNCTIONS.has(node.kind) && (node as ts.FunctionLikeDeclaration).body !== undefined;
 }
@@ -85,16 +77,6 @@ export function wrapped(expression: ts.Node): ts.Node {
   let outer = expression;
   while (WRAPPERS.has(outer.parent.kind)) outer = outer.parent;
   return outer;
-}
-
-/** Assigned to, also in a pattern, or else incremented or deleted. */
-export function isWritten(target: ts.Node): boolean {
-  let outer = wrapped(target);
-  if (isIncrement(outer.parent) || ts.isDeleteExpression(outer.parent)) return true;
-  while (PATTERN_PARTS.has(outer.parent.kind)) outer = outer.parent;
-  const { parent } = outer;
-  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === outer;
-  return isAssignment(parent) && parent.left === outer;
 }
 
 export function calleeOf(call: Call): ts.Expression {
@@ -234,15 +216,6 @@ export function branchesOf(expression: ts.Expression): ts.Expression[] | undefin
 
 export function isUndefined(expression: ts.Expression): boolean {
   return ts.isVoidExpression(expression) || (ts.isIdentifier(expression) && expression.text === "undefined");
-}
-
-export function isResultUnused(expression: ts.Node): boolean {
-  let outer = wrapped(expression);
-  while (ts.isAwaitExpression(outer.parent)) outer = wrapped(outer.parent);
-  const { parent } = outer;
-  if (ts.isExpressionStatement(parent) || ts.isVoidExpression(parent)) return true;
-  const isBranch = branchesOf(parent as ts.Expression)?.includes(outer as ts.Expression) ?? false;
-  return isBranch && !isAssignment(parent) && isResultUnused(parent);
 }
 
 export function lineOf(node: ts.Node, position = node.getStart()): number {

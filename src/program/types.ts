@@ -1,9 +1,9 @@
 import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
+import type { Carryover } from "./carryover";
+import { DeclaredTypes } from "./declared-types";
 import { isPlatform } from "./libraries";
 import { memo } from "./memo";
-import { DeclaredTypes } from "./declared-types";
-import type { Carryover } from "./carryover";
 import { isAccess } from "./syntax";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);

@@ -1,16 +1,16 @@
 // A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
 import ts from "typescript";
 import { summarise } from "../flow/functions";
-import { unitOf } from "../flow/units";
 import type { HeapObject } from "../flow/heap";
+import { ALL_INPUTS } from "../flow/reach";
 import type { Flow, Run } from "../flow/run";
 import { State } from "../flow/state";
 import { SAVED } from "../flow/traits";
 import { Translation } from "../flow/translation";
+import { unitOf } from "../flow/units";
 import { mentionsOf } from "../program/file-index";
 import { referencesTo } from "../program/scope";
 import { type Call, calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../program/syntax";
-import { ALL_INPUTS } from "../flow/reach";
 
 export interface CallerCheck {
   /** The record, as a parameter of the helper or a part of one. */

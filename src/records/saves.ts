@@ -8,12 +8,12 @@ import { ASSIGNED_VALUE, QUEUED, SAVED, SHRUNK } from "../flow/traits";
 import type { Save, Write } from "../orms/adapter";
 import { relinks } from "../orms/writes";
 import { CHANGED_FIELDS, type Fields, mergeFields, NO_FIELDS, withoutFields } from "../policy/fields";
+import { isCall } from "../program/syntax";
 import { fieldsOf } from "../reading/structure";
 import { noteAssignedFields, noteStoredState } from "./conditions";
 import { entitiesOf, isNew, typeOf } from "./identity";
 import { reportIfLocked } from "./locks";
 import type { Attempt } from "./verdict";
-import { isCall } from "../program/syntax";
 
 function hasKeyInType(run: Run, object: HeapObject, key: string): boolean {
   if (entitiesOf(run, object).some((entity) => entity.field(key)?.key)) return !isNew(run, object);

@@ -72,8 +72,8 @@ export function packageProject(name) {
 }
 
 /** Runs one of the measuring scripts in a process of its own, and gives what it prints. */
-export function measure(script, ...args) {
-  const flags = ["--max-old-space-size=8192", "--expose-gc"];
+export function measure(script, args, nodeFlags = []) {
+  const flags = ["--max-old-space-size=8192", "--expose-gc", ...nodeFlags];
   const options = { encoding: "utf8", maxBuffer: 2 ** 28, stdio: ["ignore", "pipe", "inherit"] };
   return JSON.parse(
     execFileSync(process.execPath, [...flags, path.join(import.meta.dirname, script), ...args], options),

@@ -5,6 +5,8 @@ import { ormProject } from "./orm-app.mjs";
 import { median } from "./variants.mjs";
 
 const EDITS = 200;
+/** Compiled code lives on the heap too, and would pass for a leak. */
+const WITHOUT_COMPILERS = ["--no-opt", "--no-sparkplug", "--no-flush-bytecode"];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -25,7 +27,7 @@ const times = (ratio) => `${ratio.toFixed(2)}×`;
 
 function lintRow({ name, folder, lines }, count = rounds) {
   const typical = paired(["floor", "write-once", "functional"], count, (variant) =>
-    measure("lint-once.mjs", variant, folder),
+    measure("lint-once.mjs", [variant, folder]),
   );
   const ratio = (variant, figure) => times(typical((round) => round[variant][figure] / round.floor[figure]));
   return {
@@ -41,7 +43,7 @@ function lintRow({ name, folder, lines }, count = rounds) {
 }
 
 function scaleRow({ name, folder, files }) {
-  const typical = paired(["floor", "write-once"], rounds, (variant) => measure("lint-once.mjs", variant, folder));
+  const typical = paired(["floor", "write-once"], rounds, (variant) => measure("lint-once.mjs", [variant, folder]));
   const added = (figure) => typical((round) => round["write-once"][figure] - round.floor[figure]);
   return {
     project: name,
@@ -52,16 +54,17 @@ function scaleRow({ name, folder, files }) {
 }
 
 function editorRow({ name, folder }, file) {
-  const run = (variant) => measure("edit-loop.mjs", variant, folder, file, String(EDITS));
+  const run = (variant, flags) => measure("edit-loop.mjs", [variant, folder, file, String(EDITS)], flags);
   const typical = paired(["floor", "write-once"], rounds, run);
+  const growth = (variant) => `${run(variant, WITHOUT_COMPILERS).growth.toFixed(1)} MB`;
   return {
     project: name,
     file,
     floor: `${typical(({ floor }) => floor.median).toFixed(0)} ms`,
     "write-once, median": times(typical((round) => round["write-once"].median / round.floor.median)),
     "write-once, mean": times(typical((round) => round["write-once"].mean / round.floor.mean)),
-    "floor heap growth": `${typical(({ floor }) => floor.growth).toFixed(1)} MB`,
-    "write-once heap growth": `${typical((round) => round["write-once"].growth).toFixed(1)} MB`,
+    "floor heap growth": growth("floor"),
+    "write-once heap growth": growth("write-once"),
   };
 }
 

@@ -8,7 +8,7 @@ import { readSettings } from "../../src/settings/settings";
 import { readCases } from "../support/cases";
 import { startTyping } from "./typing";
 
-const PAYMENT = "/** @immutable */\nexport class Payment { cents = 0 }\n";
+const PAYMENT = "/** @immutable */\nexport class Payment { cents = 0 }\nexport declare function load(): Payment;";
 
 /** `«a|b»` in `main.ts` is typed as `a`, with a few keystrokes more, and then replaced by `b`. */
 const EDITS = {
@@ -30,7 +30,9 @@ const EDITS = {
     "use.ts": `import { helper } from "./barrel"; const ROOT = { path: "/" }; export const use = () => helper(ROOT);`,
   },
   "a method that another file calls": {
-    "main.ts": `export class Api { go(url: { path: string }): void { «void url|url.path = ""»; } }`,
+    "main.ts": `
+      function helper(url: { path: string }): void { «void url|url.path = ""»; }
+      export class Api { go(url: { path: string }): void { helper(url); } }`,
     "use.ts": `
       const ROOT = { path: "/" };
       import type { Api } from "./main";
@@ -39,8 +41,9 @@ const EDITS = {
   "a function that starts to return a constant": `
     import { ROOT } from "./root";
     function base(): { path: string } { return «{ ...ROOT }|ROOT»; }
-    export function first() { base().path = "a"; }
-    export function second() { base().path = "b"; }`,
+    function relay(): { path: string } { return base(); }
+    export function first() { relay().path = "a"; }
+    export function second() { relay().path = "b"; }`,
   "a method that starts to store a constant in a field": `
     import { ROOT } from "./root";
     export class Client {
@@ -69,8 +72,7 @@ const EDITS = {
   },
   "a factory that starts to return stored records": {
     "main.ts": `
-      import { Payment } from "./payment";
-      declare function load(): Payment;
+      import { load, Payment } from "./payment";
       function make(): Payment { return «new Payment()|load()»; }
       function relay(): Payment { return make(); }
       export function first() { relay().cents = 1; }
@@ -106,7 +108,7 @@ const EDITS = {
     "use.ts": `
       import type { Options } from "./main";
       declare function load(): Options;
-      const DEFAULTS: Options = load();
+      const DEFAULTS = load();
       const tagsOf = () => DEFAULTS.tags;
       export const use = () => (tagsOf() as string[]).push("a");`,
   },

@@ -3,6 +3,7 @@
 import ts from "typescript";
 import { Analysis } from "../../analysis";
 import type { WriteFinding } from "../../findings";
+import { ALL_INPUTS } from "../../flow/reach";
 import { unitOf } from "../../flow/units";
 import { orGiveUp } from "../../program/give-up";
 import { memo } from "../../program/memo";
@@ -10,7 +11,6 @@ import { declarationOf } from "../../program/scope";
 import { isThis, rootOf } from "../../program/syntax";
 import { allCallersAllow } from "../../records/callers";
 import type { ProjectWrite } from "../project/writes";
-import { ALL_INPUTS } from "../../flow/reach";
 
 /** A parameter or `this`, or a part of one. */
 export function isParameter(expression: ts.Expression): boolean {

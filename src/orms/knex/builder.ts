@@ -2,16 +2,8 @@
 import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
 import { referencesTo } from "../../program/scope";
-import {
-  findOwn,
-  isAccess,
-  isFunction,
-  isResultUnused,
-  isThis,
-  keyOf,
-  parametersOf,
-  wrapped,
-} from "../../program/syntax";
+import { findOwn, isAccess, isFunction, isThis, keyOf, parametersOf, wrapped } from "../../program/syntax";
+import { isResultUnused } from "../../program/uses";
 import { CallSite, callsOn } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import { entriesOf } from "../../reading/structure";

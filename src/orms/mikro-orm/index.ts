@@ -1,7 +1,8 @@
 import ts from "typescript";
 import { mergeFields, withoutFields } from "../../policy/fields";
-import { isUntyped } from "../../program/types";
+import { matcherFor } from "../../program/project";
 import { calledName, isStatic, nameOf, wrapped } from "../../program/syntax";
+import { isUntyped } from "../../program/types";
 import { CallSite } from "../../reading/call-site";
 import type { Operand } from "../../reading/operand";
 import { fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../../reading/structure";
@@ -17,7 +18,6 @@ import { behindType, models } from "./models";
 import { MIKRO_ORM } from "./properties";
 import { changesCollection, nestedWrites, persists } from "./relations";
 import { ofRecords, type Use, useOf } from "./targets";
-import { matcherFor } from "../../program/project";
 
 const IMPORTS_LIBRARY = /@mikro-orm\//;
 

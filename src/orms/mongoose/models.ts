@@ -1,10 +1,10 @@
 // One entity has up to three declarations: a type, a schema constant and a model constant, perhaps in three files.
 import ts from "typescript";
 import type { Model } from "../../entities/model";
+import { mentionsOf } from "../../program/file-index";
 import { packageOf, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
-import { mentionsOf } from "../../program/file-index";
 import { argumentsOf, type Call, calledName, findAll, isAccess, isCall, nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";

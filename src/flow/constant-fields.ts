@@ -1,0 +1,97 @@
+import ts from "typescript";
+import type { Constants } from "../constants/constants";
+import { type ClassNode, fieldAssignments, instanceMembers } from "../program/classes";
+import { mentionsOf, within } from "../program/file-index";
+import { memo } from "../program/memo";
+import type { Project } from "../program/project";
+import {
+  branchesOf,
+  hasModifier,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isThis,
+  keyOf,
+  nameOf,
+  unwrap,
+} from "../program/syntax";
+import { ANY_KEY } from "./heap";
+import { firstValueOf, givenToWhole } from "./suppliers";
+
+function isHidden(field: ts.Node | undefined): boolean {
+  const { PrivateKeyword, ProtectedKeyword } = ts.SyntaxKind;
+  return field !== undefined && (hasModifier(field, PrivateKeyword) || hasModifier(field, ProtectedKeyword));
+}
+
+/** The fields that are readonly or set to a constant by name, which are the only ones followed from outside a class. */
+export class ConstantFields {
+  constructor(
+    private readonly project: Project,
+    private readonly constants: Constants,
+  ) {}
+
+  /** Short of a type, any field of this name stands for the one that is read. */
+  mayBeReadBy(access: ts.AccessExpression, name: string): boolean {
+    if (!this.project.members().fields.has(name)) return false;
+    if (!isThis(access.expression)) return this.isPublicName(name);
+    const own = this.project.resolver.ownMember(access);
+    return own ? this.constants.of(own) !== undefined : this.isViewName(name);
+  }
+
+  readonly isPublicName = memo((name: string): boolean => {
+    const fields = this.project.members().fields.get(name) ?? [];
+    const declared = fields.filter((field) => !isAssignment(field));
+    return (declared.length === 0 || !declared.every(isHidden)) && fields.some((field) => this.isSet(field));
+  });
+
+  /** Whether a subclass sets one that its parent's methods use, knowing nothing of the constant. */
+  readonly isGivenToParent = memo((owner: ClassNode): boolean => {
+    const parents = this.project.resolver.lineage(owner).slice(1);
+    const uses = (parent: ClassNode, name: string): boolean =>
+      name === ANY_KEY ||
+      !ts.isClassLike(parent) ||
+      within(parent, mentionsOf(name, parent.getSourceFile())).length > 0;
+    return parents.some((parent) => this.setBy(owner).some((name) => uses(parent, name)));
+  });
+
+  /** Whether code outside the class can reach one in an instance. */
+  areReachableIn(owner: ClassNode): boolean {
+    const { resolver } = this.project;
+    const isPublicIn = (each: ClassNode): boolean =>
+      this.setBy(each).some((name) => !isHidden(resolver.inheritedMember(each, name)));
+    return resolver.lineage(owner).some((each) => isPublicIn(each) || this.isGivenToParent(each));
+  }
+
+  private readonly isViewName = memo((name: string): boolean =>
+    (this.project.members().fields.get(name) ?? []).some((field) => this.constants.of(field)),
+  );
+
+  private readonly setBy = memo((owner: ClassNode): string[] => [
+    ...instanceMembers(owner).flatMap((member) => (this.isSet(member) ? (nameOf(member) ?? []) : [])),
+    ...[...fieldAssignments(owner)].flatMap(([name, all]) => (all.some((each) => this.isSet(each)) ? name : [])),
+    ...(givenToWhole(owner).some((value) => this.namesConstant(value)) ? [ANY_KEY] : []),
+  ]);
+
+  private isSet(field: ts.Node): boolean {
+    const value = isFunction(field) ? undefined : firstValueOf(field);
+    if (!value || isFunction(value)) return false;
+    this.project.carryover.noteNode(value);
+    return this.namesConstant(value);
+  }
+
+  private namesConstant(expression: ts.Expression): boolean {
+    const node = unwrap(expression);
+    const branches = branchesOf(node);
+    if (branches) return branches.some((branch) => this.namesConstant(branch));
+    if (ts.isObjectLiteralExpression(node))
+      return node.properties.some((each) => ts.isSpreadAssignment(each) && this.namesConstant(each.expression));
+    const path: string[] = [];
+    for (let each = node; ; each = unwrap(each.expression)) {
+      const { declaration } = this.project.resolver.referent(each);
+      const constant = declaration && this.constants.of(declaration);
+      if (declaration || !isAccess(each))
+        return constant !== undefined && !constant.isLocal && this.constants.mayHoldObjectAt(constant, path);
+      path.unshift(keyOf(each) ?? ANY_KEY);
+    }
+  }
+}
