@@ -10,26 +10,26 @@ const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immut
 /** Common enough to spare the checker, unless the name is imported. */
 const STANDARD_NAME = /^(?:Promise|Array|Record|Map|Set|Date|Partial|Required|Pick|Omit|Error|Buffer|Uint8Array)$/;
 
-interface Verdict {
-  readonly isReadonly: boolean;
-  readonly isParameter: boolean;
-}
-
 const firstUses = weakMemo<ts.SourceFile, Map<string, ts.EntityName>>(() => new Map());
+
+function typeParameterNamed(name: string, use: ts.Node): ts.Node | undefined {
+  for (let node = use.parent; !ts.isSourceFile(node); node = node.parent) {
+    const found = (node as Partial<ts.SignatureDeclaration>).typeParameters?.find((each) => each.name.text === name);
+    if (found) return found;
+  }
+  return undefined;
+}
 
 /** Reads from annotations alone whether a type is readonly at its top, so that no type has to be computed. */
 export class ReadonlyTypes {
-  /** Keyed by a name's first use in its file, except for a type parameter's, which may mean another at each use. */
-  private readonly verdictAt: (name: ts.EntityName) => Verdict;
+  /** Keyed by a name's first use in its file. */
+  private readonly isReadonlyAt: (name: ts.EntityName) => boolean;
   private readonly isReadonlyDeclaration: (declaration: ts.Node) => boolean;
 
   constructor({ types, carryover }: Project) {
-    this.verdictAt = carryover.memo("readonly names", (name: ts.EntityName) => {
+    this.isReadonlyAt = carryover.memo("readonly names", (name: ts.EntityName) => {
       const declarations = types.declarationsAt(name);
-      return {
-        isReadonly: declarations.length > 0 && declarations.every(this.isReadonlyDeclaration),
-        isParameter: declarations.some(ts.isTypeParameterDeclaration),
-      };
+      return declarations.length > 0 && declarations.every(this.isReadonlyDeclaration);
     });
     this.isReadonlyDeclaration = carryover.memo("readonly types", (node: ts.Node) => this.judge(node), {
       inCycle: false,
@@ -53,8 +53,9 @@ export class ReadonlyTypes {
     const name = ts.isIdentifier(typeName) ? typeName.text : typeName.getText();
     if (READONLY_NAME.test(name)) return true;
     if (STANDARD_NAME.test(name) && !moduleNames(typeName.getSourceFile()).has(name)) return false;
-    const first = this.verdictAt(cached(firstUses(typeName.getSourceFile()), name, () => typeName));
-    return (first.isParameter ? this.verdictAt(typeName) : first).isReadonly;
+    const parameter = typeParameterNamed(name, typeName);
+    if (parameter) return this.isReadonlyDeclaration(parameter);
+    return this.isReadonlyAt(cached(firstUses(typeName.getSourceFile()), name, () => typeName));
   }
 
   private judge(declaration: ts.Node): boolean {

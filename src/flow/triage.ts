@@ -108,7 +108,8 @@ const entrancesIn = weakMemo((file: ts.SourceFile) => {
   const mentions = [...outerNames.keys()].flatMap((name) => names.get(name) ?? []).filter(isValueName);
   const byUnit = new Map<ts.Node, ts.Node[]>();
   let unit: ts.Node = file;
-  for (const nodes of [variables, mentions, calls, accesses, selves]) {
+  const inCode = variables.filter((each) => !ts.isParameter(each) || isFunction(each.parent));
+  for (const nodes of [inCode, mentions, calls, accesses, selves]) {
     for (const node of nodes) {
       const isSameUnit = !isNested && isFunction(unit) && unit.pos <= node.pos && node.end <= unit.end;
       if (!isSameUnit) unit = unitOf(node);
