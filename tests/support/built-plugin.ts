@@ -18,7 +18,12 @@ function hashOfSources() {
     fs.readdirSync(path.join(REPOSITORY, top), { recursive: true }).map((name) => path.join(top, name)),
   );
   const hash = createHash("sha256");
-  for (const name of ["package.json", "tsconfig.json", ...sources.filter((each) => each.endsWith(".ts")).sort()])
+  for (const name of [
+    "package.json",
+    "tsconfig.json",
+    "build.mjs",
+    ...sources.filter((each) => each.endsWith(".ts")).sort(),
+  ])
     hash.update(name).update(fs.readFileSync(path.join(REPOSITORY, name)));
   return hash.digest("hex").slice(0, 16);
 }
@@ -34,7 +39,7 @@ function build() {
   // Renamed into place, so that a test run beside this one never sees half a build.
   const draft = fs.mkdtempSync(`${folder}-`);
   try {
-    execFileSync(process.execPath, [TSC, "--noCheck", "--outDir", path.join(draft, "dist")], { cwd: REPOSITORY });
+    execFileSync(process.execPath, [path.join(REPOSITORY, "build.mjs"), draft, "--noCheck"]);
     fs.copyFileSync(path.join(REPOSITORY, "package.json"), path.join(draft, "package.json"));
     fs.renameSync(draft, folder);
   } catch (error) {
