@@ -3,7 +3,7 @@ import { orGiveUp } from "../program/give-up";
 import { addTo } from "../program/memo";
 import { tieCounts, tieTo } from "../program/ties";
 import type { Reach } from "./reach";
-import { EMPTY_SUMMARY, lessonsOf, type Summary } from "./summary";
+import { emptySummary, lessonsOf, type Summary } from "./summary";
 
 interface Entry {
   readonly unit: ts.Node;
@@ -77,7 +77,7 @@ export class Summaries {
         unit,
         reach,
         order,
-        summary: EMPTY_SUMMARY,
+        summary: emptySummary(),
         runs: 0,
         isRunning: false,
         isFinal: false,

@@ -92,19 +92,21 @@ export interface Summary {
   readonly findings: readonly Finding[];
 }
 
-export const EMPTY_SUMMARY: Summary = {
-  effects: [],
-  stores: [],
-  returned: NOTHING,
-  exit: new State(),
-  callbacks: [],
-  deferred: [],
-  kept: [],
-  whenTrue: [],
-  whenFalse: [],
-  flushes: false,
-  findings: [],
-};
+export function emptySummary(): Summary {
+  return {
+    effects: [],
+    stores: [],
+    returned: NOTHING,
+    exit: new State(),
+    callbacks: [],
+    deferred: [],
+    kept: [],
+    whenTrue: [],
+    whenFalse: [],
+    flushes: false,
+    findings: [],
+  };
+}
 
 /** What a summary says that could change a caller's own. Recursion has settled when no run adds to these. */
 export function lessonsOf({ effects, stores, returned, exit, callbacks, deferred, kept, flushes }: Summary): string[] {

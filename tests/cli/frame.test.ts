@@ -160,8 +160,8 @@ describe("as a process", () => {
 
   it("the plugin loads neither ts-morph nor the command line", () => {
     const modules = modulesAfter('require("./src/index.js")');
-    expect(modules).toContain("/src/analysis.js");
-    expect(modules).not.toMatch(/ts-morph|\/src\/cli\//);
+    expect(modules).toContain("/src/shared-plugin.js");
+    expect(modules).not.toMatch(/ts-morph|\/src\/(?:cli\/|shared-(?!plugin))/);
   });
 
   it("suggest loads ts-morph only to write", () => {
