@@ -25,7 +25,7 @@ import { type Project, projectOf } from "./program/project";
 import { tieCounts } from "./program/ties";
 import { callsOn } from "./reading/call-site";
 import { allCallersAllow } from "./records/callers";
-import { keyOf, type Settings } from "./settings/settings";
+import { settingsKey, type Settings } from "./settings/settings";
 
 /** How sure a fault is, surest first. All but the first are reported only where an option asks for them. */
 export const GRADES = ["certain", "anyConstant", "impliedCascade", "unmarkedTable", "cannotTell"] as const;
@@ -43,7 +43,7 @@ function createFlow(project: Project, settings: Settings): Flow {
   const constants = new Constants(project);
   const { catalog } = orms.entities;
   const isConfigured = Object.keys({ ...settings.entities, ...settings.tables }).length > 0;
-  const conditionFields = project.carryover.once(`condition fields ${keyOf(settings)}`, () =>
+  const conditionFields = project.carryover.once(`condition fields ${settingsKey(settings)}`, () =>
     conditionFieldNames(settings, catalog),
   );
   const hasRecords = isConfigured || orms.adapters.length > 0 || catalog.hasMarkedTypes();
@@ -148,7 +148,7 @@ function rank({ finding, grade, allowedBy }: Fault): number {
 const analyses = weakMemo<ts.Program, Map<string, { version: string; analysis: Analysis }>>(() => new Map());
 
 export function analysisOf(program: ts.Program, settings: Settings): Analysis {
-  const [project, key] = [projectOf(program), keyOf(settings)];
+  const [project, key] = [projectOf(program), settingsKey(settings)];
   // An editor keeps its program when only a schema file changes.
   const version = ADAPTERS.map((adapter) => adapter.schemaVersion?.(project)).join();
   const known = analyses(program).get(key);

@@ -12,7 +12,7 @@ import { weakMemo } from "./program/memo";
 import type { Project } from "./program/project";
 import { assignmentTo, longestAccess, moduleNames } from "./program/scope";
 import { calledName, findAll, isAccess, isCall, keyOf, keyTakenBy, nameOf, wrapped } from "./program/syntax";
-import { keyOf as settingsKey } from "./settings/settings";
+import { settingsKey } from "./settings/settings";
 
 /** The fields and the module's names that the part touches. Code that looks for their uses would find a new one. */
 function contactsOf({ members }: Project, part: EditedPart): string[] {

@@ -6,7 +6,7 @@ import { anyOfWords, type Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
 import { tieTo, withoutTies } from "../program/ties";
 import { isUntyped } from "../program/types";
-import { keyOf, type Settings } from "../settings/settings";
+import { settingsKey, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
 import { aliasAround, isTypeDeclaration, markerOn } from "./markers";
@@ -45,7 +45,7 @@ export class Catalog {
     private readonly settings: Settings,
     private readonly sources: readonly ModelSource[],
   ) {
-    this.namesInMarkedTypes = project.carryover.once(`marked members ${keyOf(settings)}`, () =>
+    this.namesInMarkedTypes = project.carryover.once(`marked members ${settingsKey(settings)}`, () =>
       this.findNamesInMarkedTypes(),
     );
   }
@@ -53,7 +53,10 @@ export class Catalog {
   /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
   private readonly index = once((): ModelIndex => {
     const models = withoutTies(() => this.sources.flatMap((source) => source.models(this.project)));
-    const last = this.project.carryover.slot(`models ${keyOf(this.settings)}`, (): { index?: ModelIndex } => ({}));
+    const last = this.project.carryover.slot(
+      `models ${settingsKey(this.settings)}`,
+      (): { index?: ModelIndex } => ({}),
+    );
     const isSame =
       last.index?.models.length === models.length && last.index.models.every((model, at) => model === models[at]);
     return (last.index = (isSame ? last.index : undefined) ?? indexModels(models));

@@ -6,7 +6,7 @@ import type { HatchFinding } from "../findings";
 import type { HeapObject } from "../flow/heap";
 import type { Flow, Run } from "../flow/run";
 import type { Fields } from "../policy/fields";
-import { cached, weakMemo } from "../program/memo";
+import { memo, weakMemo } from "../program/memo";
 import { initializerOf } from "../program/resolver";
 import { assignmentTo } from "../program/scope";
 import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
@@ -69,10 +69,7 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
   return { guards: new Set(guards.flatMap((guard) => nameOf(guard) ?? [])), flags: new Set(flags), classes };
 }
 
-const guardings = weakMemo((flow: Flow) => {
-  const known = new Map<Entity, Guarding>();
-  return (entity: Entity) => cached(known, entity, () => findGuarding(flow, entity));
-});
+const guardings = weakMemo((flow: Flow) => memo((entity: Entity) => findGuarding(flow, entity)));
 
 /** By name alone, which spares asking the type of every new object that is filled in. */
 export function mayTamper(node: ts.Node): boolean {

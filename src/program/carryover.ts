@@ -19,7 +19,7 @@ class Store<V> {
   }
 }
 
-/** What is known while one and the same file is edited. It holds no type, so no program outlives its edit. */
+/** What is known while one and the same file is edited. */
 interface Shelf {
   readonly fileName: string;
   /** What the answers take for granted about that file. If one of them changes, all are dropped. */

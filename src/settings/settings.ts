@@ -93,4 +93,4 @@ export function readSettings(given: unknown): Settings {
 }
 
 /** Equal for equal settings. */
-export const keyOf = weakMemo((settings: Settings) => JSON.stringify(settings));
+export const settingsKey = weakMemo((settings: Settings) => JSON.stringify(settings));
