@@ -1,6 +1,6 @@
 // While one function is typed in, the others of its file need not be run again, unless they had a look at it.
 import ts from "typescript";
-import { isTypeDeclaration } from "./entities/markers";
+import { IMMUTABLE_DECORATOR, isTypeDeclaration } from "./entities/markers";
 import type { Model } from "./entities/model";
 import { ANY_TAG } from "./entities/tags";
 import type { Flow } from "./flow/run";
@@ -70,7 +70,7 @@ function outlineOf({ project, catalog }: Flow, part: EditedPart): string[] {
   return [
     file.text.slice(0, pos),
     file.text.slice(end),
-    ANY_TAG.test(inside) || /@(?:\w+\.)?Immutable\b/.test(inside) ? inside : "",
+    ANY_TAG.test(inside) || IMMUTABLE_DECORATOR.test(inside) ? inside : "",
     typesGivenBy(project, part),
     contactsOf(project, part).join("\n"),
     ...catalog.modelsAsRead().map(digestOf),

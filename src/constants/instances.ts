@@ -88,18 +88,21 @@ export function isImpossible(
 }
 
 /**
+ * The object that the statement changes, where its type can be trusted. A cast may lie, and in JavaScript a variable
+ * keeps the type of its first value, whatever it holds later.
+ */
+export function typedTarget({ mutation: { target, isInside } }: ConstantFinding): ts.Expression | undefined {
+  const isTrusted = target && !isInside && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
+  return isTrusted ? target : undefined;
+}
+
+/**
  * Whether what the constant holds there could be the object that the statement changes. A walk over a container's
  * keys and values loses track of which is which, and the two types then have little in common.
  */
-export function fitsTarget(
-  { types }: Project,
-  held: readonly ts.Type[],
-  { mutation: { target, isInside } }: ConstantFinding,
-): boolean {
-  // In JavaScript a variable keeps the type of its first value, whatever it holds later.
-  const isChecked =
-    !isInside && target !== undefined && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
-  const expected = isChecked ? types.alternatives(types.at(target)) : [];
+export function fitsTarget({ types }: Project, held: readonly ts.Type[], finding: ConstantFinding): boolean {
+  const target = typedTarget(finding);
+  const expected = target ? types.alternatives(types.at(target)) : [];
   const kindOf = (type: ts.Type): string | undefined => {
     const name = type.getSymbol()?.name.replace(/^Readonly/, "") ?? "";
     return type.getProperty("concat") && type.getNumberIndexType()

@@ -7,6 +7,7 @@ import { calleeOf, isAccess, keyOf, unwrap } from "../program/syntax";
 import { constraintOfType, literalOf, type Operand } from "../reading/operand";
 import { entriesOf } from "../reading/structure";
 import { initialValue, spelledAt } from "./contents";
+import { typedTarget } from "./instances";
 
 const BINARY = /^(?:\w+\d+(?:Clamped)?Array|ArrayBuffer|DataView|(?:buffer\.)?Buffer\.(?:alloc\w*|from))$/;
 
@@ -39,12 +40,11 @@ function hasOtherTag({ types }: Project, value: Operand, target: ts.Expression):
   return members.length > 0 && members.every(rulesOut);
 }
 
-export function isUnreachedSentinel(project: Project, { constant, path, mutation }: ConstantFinding): boolean {
-  const { target, isInside } = mutation;
+export function isUnreachedSentinel(project: Project, finding: ConstantFinding): boolean {
+  const { constant, path } = finding;
+  const target = typedTarget(finding);
   const values = constant.isLocal ? [] : (spelledAt(initialValue(project, constant.declaration), path) ?? []);
-  // A cast may lie, and in JavaScript a variable keeps the type of its first value.
-  const isTyped = target && !isInside && unwrap(target) === target && !(target.flags & ts.NodeFlags.JavaScriptFile);
   return (
-    values.length > 0 && values.every((value) => hasNoRoom(value) || (isTyped && hasOtherTag(project, value, target)))
+    values.length > 0 && values.every((value) => hasNoRoom(value) || (target && hasOtherTag(project, value, target)))
   );
 }

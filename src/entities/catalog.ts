@@ -9,7 +9,7 @@ import { isUntyped } from "../program/types";
 import { settingsKey, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
-import { aliasAround, isTypeDeclaration, markerOn } from "./markers";
+import { aliasAround, IMMUTABLE_DECORATOR, isTypeDeclaration, markerOn } from "./markers";
 import type { Model, Relation } from "./model";
 import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
@@ -86,7 +86,7 @@ export class Catalog {
   hasMarkedTypes(): boolean {
     return this.filesWithMarkers().some(
       (file) =>
-        /@(?:\w+\.)?Immutable\b/.test(file.text) ||
+        IMMUTABLE_DECORATOR.test(file.text) ||
         taggedIn(file, "immutable").some((node) => !ts.isVariableDeclaration(node)),
     );
   }

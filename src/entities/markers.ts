@@ -6,6 +6,9 @@ import type { Place } from "../policy/policy";
 import type { DeclaredMarker } from "./model";
 import { tagOn } from "./tags";
 
+/** Tells from a text whether it may hold the decorator that counts as a marker. */
+export const IMMUTABLE_DECORATOR = /@(?:\w+\.)?Immutable\b/;
+
 export function placeOf(node: ts.Node, position?: number): Place {
   return { file: node.getSourceFile().fileName, line: lineOf(node, position) };
 }

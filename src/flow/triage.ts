@@ -10,7 +10,6 @@ import {
   argumentsOf,
   type Call,
   calledName,
-  calleeOf,
   enclosingFunction,
   isAccess,
   isCall,
@@ -78,7 +77,7 @@ const fieldReadsIn = weakMemo((member: ts.Node) => {
 function isSelfOfInterest({ relevance, demand, project }: Flow, node: ts.Node): boolean {
   const owner = project.resolver.classOfThis(node);
   const { parent } = wrapped(node);
-  if (!owner || (isCall(parent) && calleeOf(parent) === node)) return false;
+  if (!owner || isCallee(node)) return false;
   if (isAccess(parent)) return isCall(parent.parent) && relevance.fields.isGivenToParent(owner);
   // Under another name, `this` shows a constant only where a field of its class is read.
   const unit = thisContainer(node) ?? node;

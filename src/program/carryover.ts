@@ -2,7 +2,7 @@
 import type ts from "typescript";
 import { type EditedPart, editedPart, isInPart } from "./edited-part";
 import { cached, memo, type MemoOptions } from "./memo";
-import { dependsOn, type ImportedFiles, isPlainModule } from "./module-graph";
+import { dependantsOf, type ImportedFiles, isPlainModule } from "./module-graph";
 import { tieCounts, tieTo } from "./ties";
 
 type Fact = (edited: ts.SourceFile) => string | boolean;
@@ -116,7 +116,7 @@ export class Carryover {
   noteTypeAt(node: ts.Node, importedBy: ImportedFiles): void {
     if (!this.edited) return;
     const { fileName } = this.edited;
-    const dependants = this.slot(dependsOn, () => dependsOn(fileName, this.program.getSourceFiles(), importedBy));
+    const dependants = this.slot(dependantsOf, () => dependantsOf(fileName, this.program.getSourceFiles(), importedBy));
     if (dependants.has(node.getSourceFile().fileName)) tieTo("file");
   }
 }

@@ -1,6 +1,6 @@
 // Which files can notice a change in another.
 import ts from "typescript";
-import { importOf } from "./imports";
+import { isImport } from "./imports";
 import { packageOfFile } from "./libraries";
 import { declarationOf } from "./scope";
 import { FOUND, searcher } from "./search";
@@ -19,7 +19,7 @@ function isSeenEverywhere(file: ts.SourceFile): boolean {
 
 function isImported(name: ts.Node): boolean {
   const declaration = ts.isIdentifier(name) ? declarationOf(name) : undefined;
-  return declaration !== undefined && importOf(declaration) !== undefined;
+  return declaration !== undefined && isImport(declaration);
 }
 
 function passesOn(statement: ts.Statement): boolean {
@@ -43,8 +43,8 @@ export function isPlainModule(file: ts.SourceFile): boolean {
 
 export type ImportedFiles = (file: ts.SourceFile) => readonly ts.SourceFile[] | undefined;
 
-/** Whether the types in a file may depend on the named one. Imports that cannot be told count as leading there. */
-export function dependsOn(
+/** The files whose types may depend on the named one. Imports that cannot be told count as leading there. */
+export function dependantsOf(
   fileName: string,
   files: readonly ts.SourceFile[],
   importedBy: ImportedFiles,

@@ -8,8 +8,9 @@ import { MIKRO_ORM } from "../../orms/mikro-orm/properties";
 import { mongoose } from "../../orms/mongoose";
 import { TYPEORM } from "../../orms/typeorm/models";
 import type { Literal } from "../../policy/predicate";
+import { indexOf } from "../../program/file-index";
 import { weakMemo } from "../../program/memo";
-import { calledName, findAll, isCall, nameOf, unwrap } from "../../program/syntax";
+import { calledName, findAll, nameOf, unwrap } from "../../program/syntax";
 
 /** A model as one program sees it. */
 export interface Mapping {
@@ -49,7 +50,7 @@ const RENAMES_TABLES = ["CamelCasePlugin", "knexSnakeCaseMappers"];
 /** The naming strategies that are set on the connection, far from the models, and turn names into snake case. */
 const strategyOf = weakMemo(({ project }: Catalog) => {
   const files = project.filesMatching(MENTIONS_STRATEGY);
-  const called = files.flatMap((file) => findAll(file, isCall)).map((call) => calledName(call) ?? "");
+  const called = files.flatMap((file) => indexOf(file).calls).map((call) => calledName(call) ?? "");
   const hasCasing = files
     .flatMap((file) => findAll(file, ts.isPropertyAssignment))
     .filter((option) => nameOf(option) === "casing")

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { sqlName } from "../../entities/entity";
 import type { Model } from "../../entities/model";
+import { indexOf } from "../../program/file-index";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
 import { calledName, findAll, isAccess, nameOf } from "../../program/syntax";
@@ -44,12 +45,14 @@ export function namesTable(call: CallSite): boolean {
 }
 
 const typedCallsIn = weakMemo((file: ts.SourceFile) =>
-  findAll(file, ts.isCallExpression).filter((call) => {
-    const [[row], [table]] = [call.typeArguments ?? [], call.arguments];
-    if (!row || !table || !ts.isTypeReferenceNode(row) || call.arguments.length > 1) return false;
-    const mayBeName = ts.isStringLiteralLike(table) || ts.isIdentifier(table) || isAccess(table);
-    return mayBeName && !callsOn(call).some((later) => RESHAPES.test(calledName(later) ?? ""));
-  }),
+  indexOf(file)
+    .calls.filter(ts.isCallExpression)
+    .filter((call) => {
+      const [[row], [table]] = [call.typeArguments ?? [], call.arguments];
+      if (!row || !table || !ts.isTypeReferenceNode(row) || call.arguments.length > 1) return false;
+      const mayBeName = ts.isStringLiteralLike(table) || ts.isIdentifier(table) || isAccess(table);
+      return mayBeName && !callsOn(call).some((later) => RESHAPES.test(calledName(later) ?? ""));
+    }),
 );
 
 /** `knex<Row>("t")` says that `Row` is the row of `t`, also for the queries that leave the type out. */

@@ -2,11 +2,12 @@ import ts from "typescript";
 import { decoratorsOf, isTypeDeclaration, placeOf } from "../../entities/markers";
 import type { Model } from "../../entities/model";
 import { isParameterProperty } from "../../program/classes";
+import { indexOf } from "../../program/file-index";
 import { isPlatform, packageOf } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
 import { initializerOf } from "../../program/resolver";
-import { calledName, findAll, isCall, isFunction, nameOf, unwrap, wrapped } from "../../program/syntax";
+import { calledName, isFunction, nameOf, unwrap, wrapped } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import type { Operand } from "../../reading/operand";
@@ -29,8 +30,8 @@ interface Definition {
 const DECLARES_MODELS = /@mikro-orm\/|@\w*(?:Entity|Property)\(|EntitySchema|defineEntity/;
 
 const declaredIn = weakMemo((file: ts.SourceFile) => ({
-  classes: findAll(file, ts.isClassDeclaration),
-  schemas: findAll(file, isCall).filter((call) => /^(?:EntitySchema|defineEntity)$/.test(calledName(call) ?? "")),
+  classes: indexOf(file).classes.filter(ts.isClassDeclaration),
+  schemas: indexOf(file).calls.filter((call) => /^(?:EntitySchema|defineEntity)$/.test(calledName(call) ?? "")),
 }));
 
 function isFromLibrary(node: ts.Node): boolean {

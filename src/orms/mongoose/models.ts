@@ -1,11 +1,11 @@
 // One entity has up to three declarations: a type, a schema constant and a model constant, perhaps in three files.
 import ts from "typescript";
 import type { Model } from "../../entities/model";
-import { mentionsOf } from "../../program/file-index";
+import { indexOf, mentionsOf } from "../../program/file-index";
 import { packageOf, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
-import { argumentsOf, type Call, calledName, findAll, isAccess, isCall, nameOf } from "../../program/syntax";
+import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import { insideCall } from "../../reading/operand";
@@ -30,7 +30,7 @@ interface Registration {
 
 const candidatesIn = weakMemo((file: ts.SourceFile) => {
   const renamed = [...file.text.matchAll(/\bmodel(?: as|:) (\w+)/g)].map(([, name]) => name);
-  const calls = findAll(file, isCall);
+  const calls = indexOf(file).calls;
   const isRegistration = (call: Call): boolean =>
     ["model", "discriminator", ...renamed].includes(calledName(call)) && argumentsOf(call).length > 1;
   const isSchema = (call: Call): boolean =>

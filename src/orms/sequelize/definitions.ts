@@ -2,10 +2,11 @@
 import ts from "typescript";
 import { dataMembersOf, decoratorsOf, isTypeDeclaration } from "../../entities/markers";
 import { extendsClause } from "../../program/classes";
+import { indexOf } from "../../program/file-index";
 import { packageOf } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
-import { calledName, findAll, hasModifier, isAssignment, isCall, nameOf, wrapped } from "../../program/syntax";
+import { calledName, hasModifier, isAssignment, nameOf, wrapped } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import type { Operand } from "../../reading/operand";
@@ -40,9 +41,9 @@ const DEFINING_CALLS = /\.(?:init|define|hasMany|hasOne|belongsTo|belongsToMany)
 const CALL_NAMES = new Set(["init", "define", "hasMany", "hasOne", "belongsTo", "belongsToMany", "Sequelize"]);
 const NOT_AN_ATTRIBUTE = /Mixin<|\bNonAttribute<|=>/;
 
-const subclassesIn = weakMemo((file: ts.SourceFile) => findAll(file, ts.isClassLike).filter(extendsClause));
+const subclassesIn = weakMemo((file: ts.SourceFile) => indexOf(file).classes.filter(extendsClause));
 const callsIn = weakMemo((file: ts.SourceFile) =>
-  findAll(file, isCall).filter((call) => CALL_NAMES.has(calledName(call) ?? "")),
+  indexOf(file).calls.filter((call) => CALL_NAMES.has(calledName(call) ?? "")),
 );
 
 export function callsNamed(project: Project, name: RegExp): CallSite[] {
