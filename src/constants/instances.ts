@@ -1,11 +1,12 @@
 // Changes that involve a class: its private upkeep, and flows that its type shows cannot happen.
 import ts from "typescript";
 import type { ConstantFinding } from "../findings";
-import { isAnyKey } from "../flow/heap";
+import { isAnyKey, isVariableKey } from "../flow/heap";
 import { isPlatform } from "../program/libraries";
 import type { Project } from "../program/project";
 import { isAccess, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
 import { initialValue, spelledAt, typesAt } from "./contents";
+import { freezeKind } from "./freezing";
 
 const VALUE_METHODS = ["clone", "copy", "equals"];
 
@@ -14,16 +15,29 @@ function isInstance(type: ts.Type): boolean {
   return declaration !== undefined && ts.isClassLike(declaration) && !isPlatform(declaration);
 }
 
+/** An interface with methods, behind which a factory hides its object. */
+function isHandle(type: ts.Type): boolean {
+  const declarations = type.getSymbol()?.declarations ?? [];
+  return (
+    declarations.length > 0 &&
+    declarations.every((each) => ts.isInterfaceDeclaration(each) && !isPlatform(each)) &&
+    !type.getStringIndexType() &&
+    !type.getNumberIndexType() &&
+    type.getProperties().some(({ flags }) => flags & ts.SymbolFlags.Method)
+  );
+}
+
 /** Each step of the change that goes through an instance's member, the written key included. */
 function instanceSteps(
   project: Project,
   type: ts.Type,
   path: readonly string[],
   keys: readonly string[],
+  isHolder = isInstance,
 ): { holder: ts.Type; key: string }[] {
   return [...path, ...keys.slice(0, 1)].flatMap((key, depth) => {
     const holders = typesAt(project, type, path.slice(0, depth)).flatMap((each) => project.types.alternatives(each));
-    return holders.every(isInstance) ? holders.map((holder) => ({ holder, key })) : [];
+    return holders.every(isHolder) ? holders.map((holder) => ({ holder, key })) : [];
   });
 }
 
@@ -38,13 +52,19 @@ function memberOf(holder: ts.Type, key: string): ts.Symbol | undefined {
 export function isHousekeeping(
   project: Project,
   type: ts.Type,
-  { path, trail }: ConstantFinding,
+  { constant, path, trail }: ConstantFinding,
   keys: readonly string[],
 ): boolean {
-  return (trail ? instanceSteps(project, type, path, keys) : []).some(({ holder, key }) => {
-    const declaration = memberOf(holder, key)?.valueDeclaration;
+  if (!trail) return false;
+  const { node } = initialValue(project, constant.declaration);
+  const isFromFactory = node !== undefined && ts.isCallExpression(node) && !freezeKind(project, node);
+  const isHolder = (each: ts.Type): boolean => isInstance(each) || (isFromFactory && isHandle(each));
+  return instanceSteps(project, type, path, keys, isHolder).some(({ holder, key }) => {
+    const member = memberOf(holder, key);
+    const declaration = member?.valueDeclaration;
     const isHidden =
       /^[#_]/.test(key) ||
+      (!member && !isAnyKey(key) && !isVariableKey(key) && isHandle(holder)) ||
       (declaration && ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier);
     return Boolean(isHidden) && !VALUE_METHODS.some((name) => holder.getProperty(name));
   });

@@ -9,7 +9,7 @@ import { entriesOf } from "../reading/structure";
 import { initialValue, spelledAt } from "./contents";
 import { typedTarget } from "./instances";
 
-const BINARY = /^(?:\w+\d+(?:Clamped)?Array|ArrayBuffer|DataView|(?:buffer\.)?Buffer\.(?:alloc\w*|from))$/;
+const BINARY = /^(?:\w+\d+(?:Clamped)?Array|ArrayBuffer|DataView|(?:buffer\.)?Buffer)(?:\.(alloc\w*|from|of))?$/;
 
 /** `new Uint8Array(0)`, or a view of one. It cannot grow, so no write gets into it. */
 function hasNoRoom(value: Operand): boolean {
@@ -18,12 +18,13 @@ function hasNoRoom(value: Operand): boolean {
   if (!origin || !node) return false;
   if (isAccess(node)) return keyOf(node) === "buffer" && hasNoRoom(origin.at(node.expression));
   if (!ts.isNewExpression(node) && !ts.isCallExpression(node)) return false;
-  if (!BINARY.test(origin.context.project.resolver.referent(calleeOf(node)).external ?? "")) return false;
+  const maker = BINARY.exec(origin.context.project.resolver.referent(calleeOf(node)).external ?? "");
+  if (!maker) return false;
   const [size, ...more] = (node.arguments ?? []).map(unwrap);
-  if (!size || more.length > 0) return !size;
+  if (!size || more.length > 0 || maker[1] === "of") return !size;
   return ts.isArrayLiteralExpression(size)
     ? size.elements.length === 0
-    : literalOf(size) === 0 || hasNoRoom(origin.at(size));
+    : literalOf(size) === 0 || literalOf(size) === "" || hasNoRoom(origin.at(size));
 }
 
 /** `{ tag: "Empty" }`, where the object that is changed has been narrowed to the members of a union with another tag. */

@@ -3,26 +3,18 @@ import ts from "typescript";
 import type { ConstantFinding } from "../findings";
 import type { Flow } from "../flow/run";
 import { UNKNOWN_FIELDS } from "../policy/fields";
-import { isPlatform } from "../program/libraries";
 import type { Project } from "../program/project";
-import { calledName, enclosingFunction, isCall, isThis, receiverOf, rootOf, unwrap, wrapped } from "../program/syntax";
+import { calledName, enclosingFunction, isCall, receiverOf, unwrap, wrapped } from "../program/syntax";
 import { isResultUnused } from "../program/uses";
 import { contextOf } from "../reading/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
-import {
-  declaredType,
-  holdsObjectAt,
-  initialValue,
-  readonlyTypesAt,
-  spelledAt,
-  startsEmpty,
-  typesAt,
-} from "./contents";
+import { declaredType, holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
 import { fitsTarget, isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
 import { isUnreachedSentinel } from "./sentinels";
+import { breaksView } from "./views";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
 export type ConstantVerdict = "fault" | "all" | "fine";
@@ -44,11 +36,8 @@ export function judgeConstant(
   if (!fitsTarget(project, targets, finding) || isImpossible(project, type, finding, keys)) return "fine";
   if (isUnreachedSentinel(project, finding)) return "fine";
   if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
-  if (constant.isLocal && constant.declaredBy !== "marker") {
-    if (isLeftOpenByType(finding, targets)) return "fine";
-    const written = rest === "none" ? keys : [undefined];
-    return written.some((key) => readonlyTypesAt(project, constant, path, key).length > 0) ? "fault" : "fine";
-  }
+  if (constant.isLocal && constant.declaredBy !== "marker")
+    return breaksView(project, finding, targets, rest === "none" ? keys : [undefined]) ? "fault" : "fine";
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";
   const isByName = namesConstant(project, finding.trail ? receiverIn(finding) : mutation.target, constant.declaration);
@@ -58,21 +47,6 @@ export function judgeConstant(
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trail;
   const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
   return (!isByName || readsAsCopy) && !isState ? "fault" : isNamedFault ? "all" : "fine";
-}
-
-/**
- * A readonly type does not forbid calling an object's own methods. And an interface whose members happen
- * to be readonly describes a shape, so a write through a cast is how its owner means to fill it.
- */
-function isLeftOpenByType({ trail, mutation }: ConstantFinding, targets: readonly ts.Type[]): boolean {
-  if (trail) return mutation.target !== undefined && isThis(rootOf(mutation.target)) && trail.at === "this";
-  const isShape = (type: ts.Type): boolean =>
-    type
-      .getSymbol()
-      ?.declarations?.every(
-        (each) => !isPlatform(each) && !ts.isMappedTypeNode(each) && !ts.isObjectLiteralExpression(each),
-      ) ?? false;
-  return mutation.target !== undefined && mutation.target !== unwrap(mutation.target) && targets.every(isShape);
 }
 
 /** `COUNTER` of `COUNTER.bump()`, where the method changes its own receiver. */

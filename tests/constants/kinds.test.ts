@@ -147,6 +147,56 @@ describe("named constants", () => {
       }`);
   });
 
+  it("leaves a factory's object to keep up what its interface hides", () => {
+    check(`
+      interface Registry { label: string; get(key: string): unknown }
+      interface Tracked extends Registry { hits: number }
+      interface Options { label: string }
+      declare function makeRegistry(): Registry;
+      declare function makeOptions(): Options;
+      const EMPTY_REGISTRY = makeRegistry();
+      const DEFAULT_REGISTRY: Registry = { label: "", get: () => 1 };
+      /** @immutable */
+      const marked = makeRegistry();
+      const DEFAULT_OPTIONS = makeOptions();
+      const count = (it: Options) => { (it as Tracked).hits++; };
+      const rename = (it: Registry) => { it.label = "a"; };
+      export function f() {
+        count(EMPTY_REGISTRY);
+        rename(EMPTY_REGISTRY); // expect: no-constant-mutation
+        count(DEFAULT_REGISTRY); // expect: no-constant-mutation
+        count(marked); // expect: no-constant-mutation
+        count(DEFAULT_OPTIONS); // expect: no-constant-mutation
+      }`);
+  });
+
+  it("lets a readonly result be finished where it is made, unless someone else holds it", () => {
+    check(`
+      interface Job { readonly name: string }
+      const make = (name?: string): Job => (name ? { name } : { name: "job" });
+      class Queue {
+        private job = { name: "" };
+        current(): Job { return this.job; }
+      }
+      export function f(queue: Queue, extras: object, name?: string) {
+        Object.assign(make(), extras);
+        Object.assign(name ? make(name) : make(), { name: "a" });
+        Object.assign(queue.current(), extras); // expect: no-constant-mutation
+      }`);
+  });
+
+  it("asks only the member of a union that is written to whether the key is readonly", () => {
+    check(`
+      type Token = { readonly tag: "text"; value: string } | { readonly tag: "code"; readonly value: string };
+      const append = (token: { value: string }) => { token.value += "!"; };
+      export function f(tokens: readonly Token[]) {
+        for (const token of tokens) {
+          if (token.tag === "text") token.value += "!";
+          else append(token); // expect: no-constant-mutation
+        }
+      }`);
+  });
+
   it("does not send a value down a branch that its class rules out", () => {
     check(`
       class Sink { closed = false; close() { this.closed = true; } }

@@ -37,3 +37,17 @@ it("leaves a buffer of no length alone, but not one with room, nor an empty list
     }
   `);
 });
+
+it.each([
+  ["Uint32Array.of()", "Uint32Array.of(0)"],
+  ["Uint8Array.from([])", "Uint8Array.from([0])"],
+  ['Buffer.from("")', 'Buffer.from("0")'],
+])("knows that %s has no room, and that %s has", (none, some) => {
+  check(`
+    const EMPTY_WORDS = ${none};
+    const INITIAL_WORDS = ${some};
+    const clear = (words: Uint8Array | Uint32Array) => words.fill(0);
+    export const one = () => clear(EMPTY_WORDS);
+    export const two = () => clear(INITIAL_WORDS); // expect: no-constant-mutation
+  `);
+});

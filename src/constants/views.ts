@@ -1,0 +1,59 @@
+// A parameter, local, field or result of a readonly type protects only what that type forbids.
+import ts from "typescript";
+import type { ConstantFinding } from "../findings";
+import { isPlatform } from "../program/libraries";
+import type { Project } from "../program/project";
+import { branchesOf, isFunction, isThis, returnedExpressions, rootOf, unwrap } from "../program/syntax";
+import { readonlyTypesAt } from "./contents";
+import { typedTarget } from "./instances";
+
+/**
+ * A readonly type does not forbid calling an object's own methods. And an interface whose members happen
+ * to be readonly describes a shape, so a write through a cast is how its owner means to fill it.
+ */
+function isLeftOpenByType({ trail, mutation }: ConstantFinding, targets: readonly ts.Type[]): boolean {
+  if (trail) return mutation.target !== undefined && isThis(rootOf(mutation.target)) && trail.at === "this";
+  const isShape = (type: ts.Type): boolean =>
+    type
+      .getSymbol()
+      ?.declarations?.every(
+        (each) => !isPlatform(each) && !ts.isMappedTypeNode(each) && !ts.isObjectLiteralExpression(each),
+      ) ?? false;
+  return mutation.target !== undefined && mutation.target !== unwrap(mutation.target) && targets.every(isShape);
+}
+
+function isAlways(expression: ts.Expression, test: (node: ts.Node) => boolean): boolean {
+  const node = unwrap(expression);
+  return branchesOf(node)?.every((branch) => isAlways(branch, test)) ?? test(node);
+}
+
+/** `Object.assign(make(), extras)` finishes an object that nothing else has seen, if `make` returns a literal. */
+function finishesNewResult({ constant: { declaration }, path, mutation, trail }: ConstantFinding): boolean {
+  if (!isFunction(declaration) || path.length > 0 || trail || !mutation.target || mutation.isInside) return false;
+  const isLiteral = (node: ts.Node): boolean => ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node);
+  return (
+    isAlways(mutation.target, ts.isCallExpression) &&
+    returnedExpressions(declaration).every((each) => isAlways(each, isLiteral))
+  );
+}
+
+/** `keys` has an absent one where the change may be to any key. */
+export function breaksView(
+  project: Project,
+  finding: ConstantFinding,
+  targets: readonly ts.Type[],
+  keys: readonly (string | undefined)[],
+): boolean {
+  if (isLeftOpenByType(finding, targets) || finishesNewResult(finding)) return false;
+  const { types } = project;
+  const target = typedTarget(finding);
+  return keys.some((key) =>
+    readonlyTypesAt(project, finding.constant, finding.path, key).some((type) => {
+      // Of a union, only the members that the changed object was narrowed to have a say.
+      const members = types.alternatives(type);
+      const narrowed = target && members.length > 1 ? types.alternatives(types.at(target)) : [];
+      const isNarrowed = narrowed.length > 0 && narrowed.every((each) => members.includes(each));
+      return !isNarrowed || narrowed.some((each) => types.isReadonly(each, key));
+    }),
+  );
+}
