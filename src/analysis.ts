@@ -22,7 +22,7 @@ import { Orms } from "./orms/orms";
 import { orGiveUp } from "./program/give-up";
 import { addTo, weakMemo } from "./program/memo";
 import { type Project, projectOf } from "./program/project";
-import { tieCounts } from "./program/ties";
+import { tieCounts, tiedUnlessTrue } from "./program/ties";
 import { callsOn } from "./reading/call-site";
 import { allCallersAllow } from "./records/callers";
 import { settingsKey, type Settings } from "./settings/settings";
@@ -102,7 +102,7 @@ export class Analysis {
 
   private findingsOf(unit: ts.Node): readonly Finding[] {
     const { flow } = this;
-    if (!flow.hasRecords && !needsRun(flow, unit)) return [];
+    if (!flow.hasRecords && !tiedUnlessTrue(() => needsRun(flow, unit))) return [];
     const { findings } = flow.summaries.of(unit, NO_INPUTS);
     if (!flow.hasRecords || !ts.isClassLike(unit)) return findings;
     return [...findings, ...orGiveUp(() => overriddenGuards(flow, unit), [])];

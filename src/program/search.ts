@@ -1,4 +1,4 @@
-import { tieCounts, tieTo } from "./ties";
+import { tieCounts, tiedUnlessTrue, tieTo } from "./ties";
 
 export const FOUND = "found";
 
@@ -42,7 +42,7 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
     return visit.step;
   }
 
-  function explore(start: Visit<T>): void {
+  function explore(start: Visit<T>): boolean {
     const queue = [start];
     let isTied = false;
     start.search = ++searches;
@@ -51,7 +51,7 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
       const step = visit.leadsThere === undefined ? stepFrom(visit) : visit.leadsThere ? FOUND : undefined;
       if (step === FOUND) {
         for (let each: Visit<T> | undefined = visit; each; each = each.from) each.leadsThere = true;
-        return;
+        return true;
       }
       isTied ||= visit.isTied;
       for (const place of step ?? []) {
@@ -67,13 +67,13 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
       visit.leadsThere = false;
       visit.step = undefined;
     }
+    return false;
   }
 
   return (place) => {
     const visit = visitOf(place);
-    if (visit.leadsThere === undefined) explore(visit);
-    // A filter's yes does no harm when it is out of date.
-    if (visit.isTied && !visit.leadsThere) tieTo("part");
-    return visit.leadsThere === true;
+    const leadsThere = visit.leadsThere ?? tiedUnlessTrue(() => explore(visit));
+    if (visit.isTied && !leadsThere) tieTo("part");
+    return leadsThere;
   };
 }

@@ -28,3 +28,11 @@ export function withoutTies<T>(step: () => T): T {
     Object.assign(tieCounts, before);
   }
 }
+
+/** A filter's yes only leads to a closer look, so it does no harm when it is out of date. */
+export function tiedUnlessTrue(filter: () => boolean): boolean {
+  const { toPart } = tieCounts;
+  const passes = filter();
+  if (passes) tieCounts.toPart = toPart;
+  return passes;
+}

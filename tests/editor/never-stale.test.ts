@@ -177,6 +177,27 @@ it("runs only the function that is typed in, and those that call it", () => {
   expect(runs.at(-1)).toEqual(["typed", "caller"]);
 });
 
+it("does not run a constructor again because the method being typed in reads its field", () => {
+  const code = (count) => `
+    const DEFAULT_TAGS = ["a"];
+    export class Job {
+      private state: { tags: string[]; count: number };
+      constructor() { this.state = { tags: DEFAULT_TAGS, count: 0 }; }
+      typed(): number { return this.state.count + ${count}; }
+      later(): void { const { state } = this; state.tags = []; state.tags.push("b"); }
+    }`;
+  const editor = startTyping({ "main.ts": code(0) });
+  const asked = vi.spyOn(Summaries.prototype, "of");
+  const runs = [1, 12, 123].map((count) => {
+    asked.mockClear();
+    editor.type("main.ts", code(count));
+    editor.reports();
+    return asked.mock.calls.some(([unit]) => ts.isClassLike(unit));
+  });
+  asked.mockRestore();
+  expect([runs.at(0), runs.at(-1)]).toEqual([true, false]);
+});
+
 it("reads no other file's entities again at a keystroke", () => {
   const entity = `import { Column, Entity } from "typeorm"; @Entity() export class Entry { @Column() cents!: number }`;
   const editor = startTyping({ "entry.ts": entity, "main.ts": "export {};" });
