@@ -4,7 +4,7 @@ import type { Fault } from "../../src/analysis";
 import type { Entity } from "../../src/entities/entity";
 import type { Breach } from "../../src/entities/judge";
 import type { WriteFinding } from "../../src/findings";
-import { formatCondition, formatMarker } from "../../src/policy/marker";
+import { formatCondition, formatTag } from "../../src/policy/marker";
 import type { Condition, Policy } from "../../src/policy/policy";
 import { isAccess, receiverOf, isCall, rootOf, unwrap } from "../../src/program/syntax";
 import type { Report } from "./create-rule";
@@ -41,7 +41,7 @@ export function writeFaults(
 }
 
 export function protectionText(root: string, policy: Policy): string {
-  const marker = policy.flag ?? `@immutable ${formatMarker(policy)}`.trim();
+  const marker = policy.flag ?? formatTag(policy);
   const reason = policy.reason === undefined ? "" : `: "${policy.reason}"`;
   return `${policy.subject} is ${policy.flag ? `declared ${marker}` : marker} (${placeText(root, policy.place)}${reason})`;
 }

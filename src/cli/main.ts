@@ -1,7 +1,7 @@
 import { manifest } from "../manifest";
 import { type Command, type Flags, readArguments } from "./arguments";
 import { audit } from "./audit";
-import { CommandError, EXIT } from "./errors";
+import { CommandError, EXIT, messageOf } from "./errors";
 import { HELP } from "./help";
 import { type LoadedProject, loadProject } from "./project/load";
 import { sql } from "./sql-command";
@@ -31,7 +31,7 @@ export async function main(argv: readonly string[], io: Io): Promise<number> {
     return await run(argv, io.cwd, terminal);
   } catch (error) {
     const isUnexpected = error instanceof Error && !(error instanceof CommandError);
-    terminal.note(isUnexpected ? `Unexpected error. ${error.stack ?? error.message}` : (error as Error).message);
+    terminal.note(isUnexpected ? `Unexpected error. ${error.stack ?? error.message}` : messageOf(error));
     return EXIT.error;
   }
 }

@@ -28,7 +28,7 @@ const COPYING: Readonly<Record<string, string>> = { sort: "toSorted", reverse: "
 const SELF_CONTAINED = new Set(["URL", "URLSearchParams", "Headers", "Date"]);
 const CLONEABLE = /^(?:(?:Readonly)?(?:Array|Map|Set)|Date|RegExp|\w+\d+Array)$/;
 
-export function replacing(node: ts.Node, text: string): Edit {
+function replacing(node: ts.Node, text: string): Edit {
   return { start: node.getStart(), end: node.end, text };
 }
 

@@ -66,7 +66,7 @@ function asMethod(
   const builtin = name === undefined ? undefined : METHODS.get(name);
   if (name === undefined || !builtin || !isAccess(callee)) return undefined;
   const { types } = run.flow.project;
-  const writtenType = (): ts.Type => types.roughlyAt(callee.expression) ?? types.at(callee.expression);
+  const writtenType = (): ts.Type => types.classAt(callee.expression);
   const isReal = (targetType: ts.Type | undefined): boolean => {
     const written = writtenType();
     const type = isUntyped(written) ? targetType : written;

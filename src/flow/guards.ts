@@ -26,7 +26,7 @@ export function assume(run: Run, condition: ts.Expression, holds: boolean): void
   narrow(run, condition, holds);
 }
 
-export function learn(run: Run, facts: readonly Fact[]): void {
+function learn(run: Run, facts: readonly Fact[]): void {
   for (const { object, constraint } of facts)
     run.state.setTrait(object, STORED_VALUE, both(run.state.trait(object, STORED_VALUE), constraint));
 }

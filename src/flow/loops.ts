@@ -73,7 +73,7 @@ export function elementsOf(run: Run, value: Value, expression: ts.Expression): V
   const isMap =
     mayBeMap &&
     types
-      .alternatives(types.roughlyAt(expression) ?? types.at(expression))
+      .alternatives(types.classAt(expression))
       .some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));
   return isMap ? [pairOf(run, expression, elements)] : elements;
 }

@@ -26,7 +26,7 @@ import { METHODS } from "./builtin-table";
 import type { Flow } from "./run";
 import { unitOf } from "./units";
 
-function isValueName(node: ts.Node): boolean {
+function isUsedAsData(node: ts.Node): boolean {
   const { parent } = node;
   if (ts.isShorthandPropertyAssignment(parent)) return true;
   const isLabel = (parent as ts.NamedDeclaration).name === node || (parent as ts.BindingElement).propertyName === node;
@@ -104,7 +104,7 @@ const entrancesIn = weakMemo((file: ts.SourceFile) => {
   const { names, calls, accesses, selves, variables, classes, namespaces } = indexOf(file);
   const isNested = namespaces.length > 0 || classes.some(enclosingFunction);
   const outerNames: ReadonlyMap<string, unknown> = isNested ? names : moduleNames(file);
-  const mentions = [...outerNames.keys()].flatMap((name) => names.get(name) ?? []).filter(isValueName);
+  const mentions = [...outerNames.keys()].flatMap((name) => names.get(name) ?? []).filter(isUsedAsData);
   const byUnit = new Map<ts.Node, ts.Node[]>();
   let unit: ts.Node = file;
   const inCode = variables.filter((each) => !ts.isParameter(each) || isFunction(each.parent));

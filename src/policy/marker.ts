@@ -65,6 +65,10 @@ export function formatMarker(marker: Marker): string {
   return clauses.join(" ");
 }
 
+export function formatTag(marker: Marker): string {
+  return `@immutable ${formatMarker(marker)}`.trim();
+}
+
 function formatField(name: string): string {
   const [token] = tokenizeMarker(name).tokens;
   const readsAsItself = token?.kind === "path" && !keywordOf(token) && pathOf(token).join(".") === name;

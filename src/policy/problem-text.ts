@@ -1,6 +1,6 @@
 import type { MarkerProblem } from "./marker";
 
-export const MARKER_SYNTAX = "@immutable [readonly] [deletable] [except a, b] [when CONDITION] [-- reason]";
+const MARKER_SYNTAX = "@immutable [readonly] [deletable] [except a, b] [when CONDITION] [-- reason]";
 
 /** Shared by `valid-marker` and the settings check, which read the same grammar. */
 export function describeMarkerProblem(problem: MarkerProblem): string {

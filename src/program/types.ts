@@ -37,6 +37,11 @@ export class Types {
     return this.erased.rough(this.asked(node)) ?? this.declared.rough(node);
   }
 
+  /** For a caller that only asks which members the expression has. */
+  classAt(node: ts.Node): ts.Type {
+    return this.roughlyAt(node) ?? this.at(node);
+  }
+
   /** The type of `this` in a class's instance members. */
   thisOf(node: ts.ClassLikeDeclaration): ts.Type | undefined {
     const symbol = node.name && this.symbolAt(node.name);

@@ -8,7 +8,7 @@ export const BENCH = path.join(REPOSITORY, ".cache/bench");
 
 export const HEALTHY = ["rxjs", "zod", "mongodb", "@reduxjs/toolkit", "@tiptap/core", "mobx"];
 
-export const VERSIONS = {
+const VERSIONS = {
   rxjs: "7.8.2",
   zod: "4.6.7",
   mongodb: "7.10.1",

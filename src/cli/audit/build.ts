@@ -1,7 +1,7 @@
 import type { Entity } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
 import { manifest } from "../../manifest";
-import { formatCondition, formatMarker } from "../../policy/marker";
+import { formatCondition, formatTag } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
 import { relativePath } from "../../settings/paths";
 import { byText, type LoadedProject } from "../project/load";
@@ -34,7 +34,7 @@ function policyOf(root: string, policy: Policy, field: string | null): AuditedPo
   const { flag, readonly, deletable, except, when, reason = null, place } = policy;
   return {
     field,
-    marker: flag ?? `@immutable ${formatMarker(policy)}`.trim(),
+    marker: flag ?? formatTag(policy),
     readonly,
     deletable,
     except,

@@ -5,9 +5,12 @@ import { isFunction, lineOf, nameOf, wrapped } from "../../program/syntax";
 import { relativePath } from "../../settings/paths";
 import { byText, type ProjectFile } from "./load";
 
-export interface CodePlace {
+export interface FilePlace {
   readonly file: string;
   readonly line: number;
+}
+
+export interface CodePlace extends FilePlace {
   readonly column: number;
 }
 
@@ -20,7 +23,7 @@ export function placeIn({ file, source }: ProjectFile, site: ts.Node): CodePlace
 }
 
 /** For a write made in a helper or a wrapper: where the assignment or the library call itself stands. */
-export function innerPlace(root: string, { node, site }: WriteFinding): Omit<CodePlace, "column"> | undefined {
+export function innerPlace(root: string, { node, site }: WriteFinding): FilePlace | undefined {
   if (node === site) return undefined;
   return { file: relativePath(root, node.getSourceFile().fileName), line: lineOf(node, spanOf(node)[0]) };
 }
@@ -29,7 +32,7 @@ export function byPlace(a: CodePlace, b: CodePlace): number {
   return byText(a.file, b.file) || a.line - b.line || a.column - b.column;
 }
 
-export function fileAndLine({ file, line }: Omit<CodePlace, "column">): string {
+export function fileAndLine({ file, line }: FilePlace): string {
   return `${file}:${line}`;
 }
 

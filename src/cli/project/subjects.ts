@@ -4,11 +4,7 @@ import type { Catalog } from "../../entities/catalog";
 import { type Entity, sqlName } from "../../entities/entity";
 import { cached } from "../../program/memo";
 import { lineOf } from "../../program/syntax";
-
-export interface FilePlace {
-  readonly file: string;
-  readonly line: number;
-}
+import type { FilePlace } from "./places";
 
 export interface Subject {
   /** As a program that sees its marker has it. */

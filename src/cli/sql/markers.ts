@@ -1,6 +1,6 @@
 // Turns the markers of one model into guards.
 import { type Field, sqlName } from "../../entities/entity";
-import { formatCondition, formatMarker } from "../../policy/marker";
+import { formatCondition, formatTag } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
 import type { Columns, Guard, Lookup, Warn } from "./guard";
 import { hasColumn, leavesOf, type Mapping } from "./naming";
@@ -8,7 +8,7 @@ import { lookupOf } from "./states";
 import { unique } from "./text";
 
 function because(policy: Policy): string {
-  const marker = policy.flag ? `declared with ${policy.flag}` : `@immutable ${formatMarker(policy)}`.trim();
+  const marker = policy.flag ? `declared with ${policy.flag}` : formatTag(policy);
   return `${policy.subject} is ${marker}${policy.reason === undefined ? "" : ` -- ${policy.reason}`}`;
 }
 

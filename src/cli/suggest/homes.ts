@@ -4,9 +4,10 @@ import type { Field } from "../../entities/entity";
 import { addTo } from "../../program/memo";
 import { isIn, relativePath } from "../../settings/paths";
 import type { LoadedProject, ProjectFile } from "../project/load";
-import { type FilePlace, placeOfName, type Subject } from "../project/subjects";
-import { isTest } from "./evidence";
+import type { FilePlace } from "../project/places";
+import { placeOfName, type Subject } from "../project/subjects";
 import { nodeKey } from "../project/writes";
+import { isTest } from "./evidence";
 
 export type Home =
   | ({ readonly kind: "source"; readonly declaration: ts.Node } & FilePlace)

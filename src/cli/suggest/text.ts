@@ -63,7 +63,7 @@ function doubtsOf(suggestions: readonly Suggestion[], { root }: Layout): Map<str
 }
 
 /** The entry to paste, for what has no declaration that could carry the marker. */
-export function settingText({ home, subject: { entity }, field, words }: Suggestion): string | undefined {
+function settingText({ home, subject: { entity }, field, words }: Suggestion): string | undefined {
   if (home.kind !== "setting") return undefined;
   const parts = home.setting === "tables" ? [entity.table, field?.column] : [entity.name, field?.name];
   return `${home.setting}: { ${JSON.stringify(parts.filter(Boolean).join("."))}: ${JSON.stringify(words)} }`;

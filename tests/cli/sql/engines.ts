@@ -8,7 +8,7 @@ import { guardScript } from "../../../src/cli/sql";
 import { readSettings } from "../../../src/settings/settings";
 import { compile, layOut, typeErrors } from "../../support/project";
 
-export const MARIADB_PORT = process.env.WRITE_ONCE_MARIADB_PORT;
+const MARIADB_PORT = process.env.WRITE_ONCE_MARIADB_PORT;
 
 /** Compiles a project once, and gives its catalog under any settings. */
 export function project(files) {
