@@ -37,7 +37,7 @@ export class Types {
     return this.erased.rough(this.asked(node)) ?? this.declared.rough(node);
   }
 
-  /** For a caller that only asks which members the expression has. */
+  /** The expression's type, for a caller that does not look at its type arguments. */
   classAt(node: ts.Node): ts.Type {
     return this.roughlyAt(node) ?? this.at(node);
   }

@@ -10,6 +10,7 @@ export interface FilePlace {
   readonly line: number;
 }
 
+/** Its file is relative to the root. */
 export interface CodePlace extends FilePlace {
   readonly column: number;
 }

@@ -6,12 +6,9 @@ import type { RuleName } from "../../plugin";
 import { relativePath } from "../../settings/paths";
 import { CommandError, messageOf } from "../errors";
 import { ownRule } from "./eslint";
+import type { CodePlace } from "./places";
 
-export interface Report {
-  /** Relative to the root. */
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
+export interface Report extends CodePlace {
   readonly rule: RuleName;
   readonly message: string;
   readonly isError: boolean;
