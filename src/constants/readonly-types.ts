@@ -2,7 +2,7 @@ import ts from "typescript";
 import { isPlatform } from "../program/libraries";
 import { cached, weakMemo } from "../program/memo";
 import type { Project } from "../program/project";
-import { moduleNames } from "../program/scope";
+import { moduleNames, typeParameterNamed } from "../program/scope";
 import { hasModifier } from "../program/syntax";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
@@ -11,14 +11,6 @@ const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immut
 const STANDARD_NAME = /^(?:Promise|Array|Record|Map|Set|Date|Partial|Required|Pick|Omit|Error|Buffer|Uint8Array)$/;
 
 const firstUses = weakMemo<ts.SourceFile, Map<string, ts.EntityName>>(() => new Map());
-
-function typeParameterNamed(name: string, use: ts.Node): ts.Node | undefined {
-  for (let node = use.parent; !ts.isSourceFile(node); node = node.parent) {
-    const found = (node as Partial<ts.SignatureDeclaration>).typeParameters?.find((each) => each.name.text === name);
-    if (found) return found;
-  }
-  return undefined;
-}
 
 /** Reads from annotations alone whether a type is readonly at its top, so that no type has to be computed. */
 export class ReadonlyTypes {

@@ -1,7 +1,8 @@
 import type ts from "typescript";
 import type { Catalog } from "../entities/catalog";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
-import { packageOf } from "../program/libraries";
+import { declaredAs } from "../program/libraries";
+import { isThis } from "../program/syntax";
 import { concreteType } from "../reading/context";
 import type { Operand } from "../reading/operand";
 import { isString, itemsOf } from "../reading/structure";
@@ -64,10 +65,10 @@ export class Entities {
 
   /** `E` of a `Repository<E>`, where `Repository` is one of `names` in one of `packages`, or an ancestor that is. */
   ofTypeArgument(holder: Operand, packages: readonly string[], names: readonly string[], index = 0): Entity[] {
-    const isNamed = (symbol: ts.Symbol): boolean =>
-      names.includes(symbol.name) &&
-      (symbol.declarations ?? []).some((each) => packages.includes(packageOf(each) ?? ""));
+    const isNamed = declaredAs(packages, ...names);
     return holder.find((each) => {
+      const written = each.node && !isThis(each.node) ? each.types.writtenArgument(each.node, isNamed, index) : undefined;
+      if (written) return this.ofType(each, written);
       const type = each.type();
       const alternatives = type ? each.types.alternatives(type) : [];
       return alternatives.flatMap((alternative) =>

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import type ts from "typescript";
 import { orGiveUp } from "./give-up";
 import { memo, weakMemo } from "./memo";
+import { nameOf } from "./syntax";
 
 const PACKAGE_FOLDER = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/;
 const DEFAULT_LIBRARY = /\/lib(?:\.[\w.]+)?\.d\.ts$/;
@@ -34,4 +35,9 @@ export function isStandardLibrary(file: ts.SourceFile): boolean {
 export function isPlatform(node: ts.Node): boolean {
   const name = packageOf(node);
   return name === "node" || name === "undici-types" || name === "bun-types" || isStandardLibrary(node.getSourceFile());
+}
+
+/** Tells the declaration of a library's class or interface. */
+export function declaredAs(packages: readonly string[], ...names: string[]): (declaration: ts.Node) => boolean {
+  return (declaration) => names.includes(nameOf(declaration) ?? "") && packages.includes(packageOf(declaration) ?? "");
 }

@@ -52,8 +52,8 @@ export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
   return (declaration as Partial<ts.VariableDeclaration>).initializer;
 }
 
-function valueDeclarationOf(symbol: ts.Symbol): ts.Node | undefined {
-  const declaration = symbol.declarations?.find(isFunction) ?? symbol.valueDeclaration ?? symbol.declarations?.[0];
+function valueDeclarationOf(declarations: readonly ts.Node[] = [], ofValue?: ts.Node): ts.Node | undefined {
+  const declaration = declarations.find(isFunction) ?? ofValue ?? declarations[0];
   return declaration && isAccess(declaration) ? (assignmentTo(declaration) ?? declaration) : declaration;
 }
 
@@ -135,11 +135,7 @@ export class Resolver {
     const receiver = unwrap(access.expression);
     const owner =
       receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
-    let member = owner && this.inheritedMember(owner, name);
-    if (!member) {
-      const symbol = this.types.memberAt(access);
-      member = symbol && valueDeclarationOf(symbol);
-    }
+    const member = (owner && this.inheritedMember(owner, name)) ?? valueDeclarationOf(this.types.memberAt(access));
     this.carryover.noteNode(member);
     const value = member && initializerOf(member);
     return value && isFunction(unwrap(value)) ? unwrap(value) : member;
@@ -268,7 +264,7 @@ export class Resolver {
     let declaration: ts.Node | undefined;
     let symbol = start;
     for (let step = 0; symbol && step < MAX_ALIASES; step++, symbol = this.types.nextAlias(symbol)) {
-      declaration = valueDeclarationOf(symbol);
+      declaration = valueDeclarationOf(symbol.declarations, symbol.valueDeclaration);
       const imported = declaration && !packageOf(declaration) ? importOf(declaration) : undefined;
       if (imported) [name, declaration] = [libraryName(imported), undefined];
     }

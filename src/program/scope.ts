@@ -92,6 +92,14 @@ export function declarationOf(identifier: ts.Identifier): ts.Declaration | undef
   return undefined;
 }
 
+export function typeParameterNamed(name: string, use: ts.Node): ts.TypeParameterDeclaration | undefined {
+  for (let node = use.parent; !ts.isSourceFile(node); node = node.parent) {
+    const found = (node as Partial<ts.SignatureDeclaration>).typeParameters?.find((each) => each.name.text === name);
+    if (found) return found;
+  }
+  return undefined;
+}
+
 /** The variable or parameter whose pattern holds this element, or else the declaration itself. */
 export function bindingRoot(declaration: ts.Node): ts.Node {
   return ts.isBindingElement(declaration) ? ts.walkUpBindingElementsAndPatterns(declaration) : declaration;

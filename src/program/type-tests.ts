@@ -1,10 +1,13 @@
 // Where code tests a value in a way that may narrow its type to something else than it was declared as.
 import ts from "typescript";
+import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
 import { indexOf, mentionsOf } from "./file-index";
 import { memo, weakMemo } from "./memo";
 import { enclosingFunction, isAccess, isUndefined, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
+
+type Signature = ts.SignatureDeclaration | ts.JSDocSignature;
 
 const COMPARISONS = new Set([
   SyntaxKind.InstanceOfKeyword,
@@ -59,9 +62,22 @@ function runsAfter(node: ts.Node): number {
 
 /** It goes by a reference's last word alone, and so may say yes too often. */
 export class TypeTests {
-  constructor(private readonly signaturesOf: (callee: ts.Node) => readonly ts.Signature[] | undefined) {}
+  constructor(private readonly signaturesOf: (callee: ts.Node) => readonly (Signature | undefined)[] | undefined) {}
 
-  mayNarrow(node: ts.Node, word = lastWordOf(node)): boolean {
+  /** Whether the expression, or any that its type derives from, may be narrowed where it stands. */
+  readonly mayNarrowWayTo: (node: ts.Node) => boolean = memo(
+    (node) => this.mayNarrow(node) || this.mayNarrowSources(derivationOf(node)),
+    { inCycle: true },
+  );
+
+  private mayNarrowSources(derivation: Derivation | undefined): boolean {
+    if (derivation?.by === "variable") return this.mayNarrowSources(firstDerivationOf(derivation.variable));
+    if (derivation?.by === "branches") return derivation.branches.some(this.mayNarrowWayTo);
+    if (derivation?.by === "pattern" && this.mayNarrow(derivation.from, derivation.name)) return true;
+    return derivation !== undefined && "from" in derivation && this.mayNarrowWayTo(derivation.from);
+  }
+
+  private mayNarrow(node: ts.Node, word = lastWordOf(node)): boolean {
     const tests = word === undefined ? [] : testsIn(node.getSourceFile())(word);
     const inScope = tests.filter(({ scope }) => scope.pos <= node.pos && node.end <= scope.end);
     const position = inScope.length > 0 ? runsAfter(node) : 0;
@@ -71,7 +87,7 @@ export class TypeTests {
   /** The compiler infers a guard where no result is declared, but an assertion has to be spelt out. */
   private readonly mayBeGuard = memo((call: ts.CallExpression): boolean => {
     const isInferable = !ts.isExpressionStatement(call.parent);
-    const isGuard = ({ declaration }: ts.Signature): boolean =>
+    const isGuard = (declaration: Signature | undefined): boolean =>
       declaration?.type ? ts.isTypePredicateNode(declaration.type) : isInferable;
     return this.signaturesOf(call.expression)?.some(isGuard) ?? isInferable;
   });

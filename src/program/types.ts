@@ -2,9 +2,12 @@ import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
 import type { Carryover } from "./carryover";
 import { DeclaredTypes } from "./declared-types";
+import { Exports } from "./exports";
 import { isPlatform } from "./libraries";
 import { memo } from "./memo";
+import { declarationOf } from "./scope";
 import { isAccess } from "./syntax";
+import { WrittenTypes } from "./written-types";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
@@ -12,29 +15,58 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 
 /** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
-  private readonly declared = new DeclaredTypes(this, false);
-  private readonly erased = new DeclaredTypes(this, true);
+  private readonly declared = new DeclaredTypes(this);
+  private readonly written = new WrittenTypes(this);
+  private readonly exports: Exports;
+  /** The declarations of what a name refers to, past any imports. */
+  readonly declarationsAt: (name: ts.Node) => readonly ts.Declaration[];
+  readonly arrayDeclarations: () => readonly ts.Declaration[];
 
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly carryover: Carryover,
-  ) {}
+  ) {
+    this.exports = new Exports(carryover, (specifier) => this.symbolAt(specifier));
+    this.declarationsAt = carryover.memo("declarations", (name: ts.Node) => {
+      let symbol = this.symbolAt(name);
+      if (symbol && symbol.flags & ts.SymbolFlags.Alias) symbol = this.targetOf(symbol);
+      return symbol?.declarations ?? [];
+    });
+    this.arrayDeclarations = carryover.once("array", () => this.inScope("Array", undefined, ts.SymbolFlags.Type)?.declarations ?? []);
+  }
 
   /** The checker works an expression's type out anew each time it is asked. */
   readonly at = memo(
     (node: ts.Node): ts.Type => this.declared.exact(this.asked(node)) ?? this.checker.getTypeAtLocation(node),
   );
 
-  /** The member that `holder.name` or `holder["name"]` reads. */
-  memberAt(access: ts.AccessExpression): ts.Symbol | undefined {
-    if (!ts.isPropertyAccessExpression(access)) return this.symbolAt(access.argumentExpression);
-    const holder = this.roughlyAt(access.expression);
-    return (holder && this.apparentMember(holder, access.name.text)) ?? this.symbolAt(access.name);
+  /** The declarations of the member that `holder.name` or `holder["name"]` reads. */
+  memberAt(access: ts.AccessExpression): readonly ts.Node[] {
+    if (!ts.isPropertyAccessExpression(access)) return this.symbolAt(access.argumentExpression)?.declarations ?? [];
+    const { expression, name } = access;
+    const written = this.writtenMember(expression, name.text);
+    if (written) return written;
+    const holder = this.declared.rough(expression);
+    return ((holder && this.apparentMember(holder, name.text)) ?? this.symbolAt(name))?.declarations ?? [];
+  }
+
+  /** The declarations of `holder.name`, where annotations alone tell them. */
+  writtenMember(holder: ts.Node, name: string): readonly ts.Node[] | undefined {
+    return this.written.memberOf(this.asked(holder), name);
+  }
+
+  /** Like one of `argumentsFor`, where annotations alone tell it. */
+  writtenArgument(holder: ts.Node, isAncestor: (declaration: ts.Node) => boolean, index: number): ts.Type | undefined {
+    const argument = this.written.argumentOf(this.asked(holder), isAncestor, index);
+    return argument && this.at(argument);
   }
 
   /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
   roughlyAt(node: ts.Node): ts.Type | undefined {
-    return this.erased.rough(this.asked(node)) ?? this.declared.rough(node);
+    const [owner] = node.kind === ts.SyntaxKind.ThisKeyword ? [] : (this.written.classOf(this.asked(node)) ?? []);
+    const name = owner && (ts.isClassDeclaration(owner) || ts.isInterfaceDeclaration(owner)) ? owner.name : undefined;
+    const symbol = name && this.symbolAt(name);
+    return symbol ? this.checker.getDeclaredTypeOfSymbol(symbol) : this.declared.rough(this.asked(node));
   }
 
   /** The expression's type, for a caller that does not look at its type arguments. */
@@ -55,21 +87,45 @@ export class Types {
   symbolAt(node: ts.Node): ts.Symbol | undefined {
     // Only a type tells which member is meant.
     const isMember = !ts.isSourceFile(node) && isAccess(node.parent) && node.parent.expression !== node;
-    return this.found(this.checker.getSymbolAtLocation(isMember ? this.asked(node) : node));
+    return this.found(this.importAt(node) ?? this.checker.getSymbolAtLocation(isMember ? this.asked(node) : node));
+  }
+
+  /** Asked what a name is, the checker would follow it to its end. */
+  private importAt(name: ts.Node): ts.Symbol | undefined {
+    if (!ts.isIdentifier(name)) return undefined;
+    const { parent } = name;
+    const isUse = ts.isTypeReferenceNode(parent) || (parent as Partial<ts.CallExpression>).expression === name;
+    const imported = isUse ? declarationOf(name) : undefined;
+    if (!imported || !ts.isImportSpecifier(imported)) return undefined;
+    const symbol = this.inScope(name.text, name, ts.SymbolFlags.Alias | ts.SymbolFlags.Type);
+    return symbol?.flags === ts.SymbolFlags.Alias ? symbol : undefined;
+  }
+
+  /** The native backend lacks the method. */
+  private inScope(name: string, from: ts.Node | undefined, meaning: ts.SymbolFlags): ts.Symbol | undefined {
+    return (this.checker as Partial<ts.TypeChecker>).resolveName?.(name, from, meaning, false);
   }
 
   /** One step along a chain of imports and re-exports. */
-  nextAlias(symbol: ts.Symbol): ts.Symbol | undefined {
-    return symbol.flags & ts.SymbolFlags.Alias ? this.found(this.checker.getImmediateAliasedSymbol(symbol)) : undefined;
+  readonly nextAlias = memo((symbol: ts.Symbol): ts.Symbol | undefined => {
+    if (!(symbol.flags & ts.SymbolFlags.Alias)) return undefined;
+    return this.found(this.takenBy(symbol) ?? this.checker.getImmediateAliasedSymbol(symbol));
+  });
+
+  private takenBy({ declarations = [] }: ts.Symbol): ts.Symbol | undefined {
+    const [alias, merged] = declarations;
+    const taken = alias && !merged ? this.exports.takenBy(alias) : undefined;
+    return taken && this.checker.getExportSymbolOfSymbol(taken);
   }
 
-  /** The declarations of what a name refers to, past any imports. */
-  declarationsAt(name: ts.Node): readonly ts.Declaration[] {
-    const symbol = this.symbolAt(name);
-    const target =
-      symbol && symbol.flags & ts.SymbolFlags.Alias ? this.found(this.checker.getAliasedSymbol(symbol)) : symbol;
-    return target?.declarations ?? [];
-  }
+  /** The end of a chain of imports and re-exports. */
+  private readonly targetOf: (alias: ts.Symbol) => ts.Symbol | undefined = memo(
+    (alias) => {
+      const taken = this.found(this.takenBy(alias) ?? this.checker.getAliasedSymbol(alias));
+      return taken?.flags === ts.SymbolFlags.Alias ? this.targetOf(taken) : taken;
+    },
+    { inCycle: undefined },
+  );
 
   exportOf(module: ts.Node & { name?: ts.Node; symbol?: ts.Symbol }, name: string): ts.Symbol | undefined {
     // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
@@ -167,11 +223,10 @@ export class Types {
    * The type arguments that `type` gives to one of its ancestors, or to itself:
    * `[Order]` for `class Orders extends Repository<Order>` and the ancestor `Repository`.
    */
-  argumentsFor(type: ts.Type, isAncestor: (symbol: ts.Symbol) => boolean, depth = 0): readonly ts.Type[] | undefined {
+  argumentsFor(type: ts.Type, isAncestor: (declaration: ts.Node) => boolean, depth = 0): readonly ts.Type[] | undefined {
     for (const part of this.alternatives(type).flatMap((each) => (each.isIntersection() ? each.types : [each]))) {
-      const symbol = part.getSymbol();
       const given = this.typeArguments(part);
-      if (symbol && isAncestor(symbol)) return given;
+      if (part.getSymbol()?.declarations?.some(isAncestor)) return given;
       const parameters: readonly ts.Type[] = (part as Partial<ts.TypeReference>).target?.typeParameters ?? [];
       for (const base of depth < 16 ? this.bases(part) : []) {
         const inherited = this.argumentsFor(base, isAncestor, depth + 1);

@@ -9,6 +9,7 @@ import {
   contains,
   isAccess,
   isCall,
+  isThis,
   nameOf,
   receiverOf,
   wrapped,
@@ -59,7 +60,10 @@ export class CallSite {
   declarations(): readonly ts.Node[] {
     if (this.declared) return this.declared;
     const { types } = this.context.project;
-    const ofMethod = (holder: Operand): ts.Node[] | undefined => {
+    const ofMethod = (holder: Operand): readonly ts.Node[] | undefined => {
+      // What `this` stands for is up to a wrapper's caller too.
+      const written = holder.node && !isThis(holder.node) ? types.writtenMember(holder.node, this.name) : undefined;
+      if (written) return written;
       const rough = holder.node && types.roughlyAt(holder.node);
       // What a wrapper's `T` stands for is up to its caller.
       const type = rough && !(rough.flags & ts.TypeFlags.Instantiable) ? rough : holder.type();

@@ -60,7 +60,7 @@ function fixedByReceiver({ receiver, call, caller }: Binding, owner: ts.Node, in
   const { types } = caller.project;
   const holder = ts.isNewExpression(call) ? types.at(call) : receiver?.type();
   if (!holder || index < 0) return holder;
-  return types.argumentsFor(holder, (symbol) => symbol.declarations?.includes(owner as ts.Declaration) ?? false)?.[
+  return types.argumentsFor(holder, (declaration) => declaration === owner)?.[
     index
   ];
 }

@@ -45,7 +45,7 @@ function classLock(run: Run, object: HeapObject): Lock | undefined {
   for (const [classObject, owner] of run.lockedClasses) {
     const lock = run.state.trait(classObject, LOCKED);
     const type = lock && object !== classObject ? typeOf(run, object) : undefined;
-    if (type && run.flow.project.types.argumentsFor(type, (symbol) => symbol.valueDeclaration === owner)) return lock;
+    if (type && run.flow.project.types.argumentsFor(type, (declaration) => declaration === owner)) return lock;
   }
   return undefined;
 }

@@ -57,8 +57,8 @@ it.each([
     const printed = [types.at(access.expression), checker.getTypeAtLocation(access.expression)].map((type) =>
       checker.typeToString(type),
     );
-    const members = [types.memberAt(access), checker.getSymbolAtLocation(access.name)];
-    return printed[0] !== printed[1] || members[0]?.declarations?.[0] !== members[1]?.declarations?.[0];
+    const member = checker.getSymbolAtLocation(access.name)?.declarations?.[0];
+    return printed[0] !== printed[1] || types.memberAt(access)[0] !== member;
   });
   expect(accesses.length).toBeGreaterThan(20);
   expect(differences.map((access) => access.getText())).toEqual([]);
@@ -80,7 +80,7 @@ it("has no expression checked where declarations tell the member", () => {
   const asked = [vi.spyOn(checker, "getTypeAtLocation"), vi.spyOn(checker, "getSymbolAtLocation")];
   const found = accesses
     .filter((access) => access.name.text !== "toFixed")
-    .map((access) => types.memberAt(access).name);
+    .map((access) => types.memberAt(access)[0].name.text);
   expect(found).toEqual(["lines", "cents", "getCount", "where", "createQueryBuilder", "getRepository", "db"]);
   expect(asked.flatMap((spy) => spy.mock.calls).filter(([node]) => ts.isExpression(node.parent))).toEqual([]);
 });

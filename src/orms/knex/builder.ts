@@ -1,6 +1,7 @@
 // One mutable builder serves every operation, and its calls come in any order.
 import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
+import { declaredAs } from "../../program/libraries";
 import { referencesTo } from "../../program/scope";
 import { findOwn, isAccess, isFunction, isThis, keyOf, parametersOf, wrapped } from "../../program/syntax";
 import { isResultUnused } from "../../program/uses";
@@ -83,7 +84,7 @@ function tableNames(table: Operand): TableName[] {
 
 function ofBuilderType(lookup: Entities, builder: Operand): readonly Entity[] {
   const type = builder.type();
-  const [entry] = (type && builder.types.argumentsFor(type, ({ name }) => name === "QueryInterface")) ?? [];
+  const [entry] = (type && builder.types.argumentsFor(type, declaredAs(["knex"], "QueryInterface"))) ?? [];
   return entry ? lookup.ofType(builder, rowTypeOf(builder.types, entry)) : [];
 }
 

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
 import type { Model } from "../../entities/model";
-import { packageOfFile } from "../../program/libraries";
+import { declaredAs, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
 import { findAll } from "../../program/syntax";
@@ -32,9 +32,7 @@ const genericsIn = weakMemo((file: ts.SourceFile) => {
 });
 
 function databaseOf({ types }: Project, holder: ts.Type): ts.Type | undefined {
-  const isCreator = ({ name, declarations = [] }: ts.Symbol): boolean =>
-    name === "QueryCreator" && declarations.some((each) => packageOfFile(each.getSourceFile()) === "kysely");
-  return types.argumentsFor(types.instance(holder) ?? holder, isCreator)?.[0];
+  return types.argumentsFor(types.instance(holder) ?? holder, declaredAs(["kysely"], "QueryCreator"))?.[0];
 }
 
 /** Every `DB` that the program gives to `Kysely<DB>`. */

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import type { Model } from "../../entities/model";
 import { indexOf, mentionsOf } from "../../program/file-index";
-import { packageOf, packageOfFile } from "../../program/libraries";
+import { declaredAs, packageOf, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
 import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "../../program/syntax";
@@ -140,9 +140,7 @@ function compiledRegistration(model: Pick<Registration, "types" | "values">): Re
 
 /** A hydrated document names its type, or else has properties that are declared in its schema's definition. */
 export function behindType(type: ts.Type, { types }: Project): ts.Node[] | undefined {
-  const isDocument = ({ name, declarations = [] }: ts.Symbol): boolean =>
-    name === "Document" && declarations.some((each) => packageOf(each) === "mongoose");
-  const fields = types.argumentsFor(type, isDocument)?.[2];
+  const fields = types.argumentsFor(type, declaredAs(MONGOOSE, "Document"))?.[2];
   if (!fields) return undefined;
   const definition = types
     .members(fields)
