@@ -6,6 +6,7 @@ import { judgeConstant } from "./constants/verdict";
 import { conditionFieldNames } from "./entities/condition-fields";
 import { sqlName, UNKNOWN_TABLE } from "./entities/entity";
 import type { Finding } from "./findings";
+import { CarriedSummaries } from "./flow/carried-summaries";
 import { Demand } from "./flow/demand";
 import { summarise } from "./flow/functions";
 import { ALL_INPUTS, NO_INPUTS } from "./flow/reach";
@@ -56,7 +57,11 @@ function createFlow(project: Project, settings: Settings): Flow {
     hatches: new Hatches(project, settings),
     demand: new Demand(project),
     relevance: new Relevance(project, constants),
-    summaries: new Summaries((unit, reach) => summarise(flow, unit, reach), hasRecords ? ALL_INPUTS : NO_INPUTS),
+    summaries: new Summaries(
+      (unit, reach) => summarise(flow, unit, reach),
+      hasRecords ? ALL_INPUTS : NO_INPUTS,
+      new CarriedSummaries(catalog, `${settingsKey(settings)} ${hasRecords}`),
+    ),
     hasRecords,
     hasConditions: () => conditionFields().size > 0,
     isConditionField: (name) => conditionFields().size > 0 && conditionFields().has(sqlName(name)),
@@ -103,7 +108,7 @@ export class Analysis {
   private findingsOf(unit: ts.Node): readonly Finding[] {
     const { flow } = this;
     if (!flow.hasRecords && !tiedUnlessTrue(() => needsRun(flow, unit))) return [];
-    const { findings } = flow.summaries.of(unit, NO_INPUTS);
+    const findings = flow.summaries.findingsOf(unit);
     if (!flow.hasRecords || !ts.isClassLike(unit)) return findings;
     return [...findings, ...orGiveUp(() => overriddenGuards(flow, unit), [])];
   }

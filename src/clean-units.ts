@@ -55,13 +55,15 @@ function typesGivenBy(project: Project, part: EditedPart): string {
   return fn && findAll(fn, isTypeDeclaration).length === 0 ? project.types.printSignature(fn) : declaration.getText();
 }
 
-const digestOf = weakMemo((model: Model) =>
+const digestOfOne = weakMemo((model: Model) =>
   JSON.stringify(model, (key, value: unknown) => {
     if (key === "line") return undefined;
     const node = value as ts.Node | undefined;
     return typeof node?.getSourceFile === "function" ? `${node.getSourceFile().fileName} ${nameOf(node) ?? ""}` : value;
   }),
 );
+
+const digestOf = weakMemo((models: readonly Model[]) => models.map(digestOfOne).join());
 
 /** All that the rest of the file can tell of the part without a look inside it. */
 function outlineOf({ project, catalog }: Flow, part: EditedPart): string[] {
@@ -73,7 +75,7 @@ function outlineOf({ project, catalog }: Flow, part: EditedPart): string[] {
     ANY_TAG.test(inside) || IMMUTABLE_DECORATOR.test(inside) ? inside : "",
     typesGivenBy(project, part),
     contactsOf(project, part).join("\n"),
-    ...catalog.modelsAsRead().map(digestOf),
+    digestOf(catalog.modelsAsRead()),
   ];
 }
 
@@ -88,8 +90,7 @@ export class CleanUnits {
     const name = `clean units ${settingsKey(flow.settings)}`;
     const last = flow.project.carryover.slot(name, () => ({ outline: [] as string[], known: new Set<string>() }));
     const outline = outlineOf(flow, part);
-    if (outline.length !== last.outline.length || outline.some((each, at) => each !== last.outline[at]))
-      last.known = new Set();
+    if (outline.some((each, at) => each !== last.outline[at])) last.known = new Set();
     last.outline = outline;
     this.known = last.known;
   }

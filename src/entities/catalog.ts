@@ -2,14 +2,14 @@ import ts from "typescript";
 import { extendsClause } from "../program/classes";
 import { isPlatform, packageOf } from "../program/libraries";
 import { cached, memo, once } from "../program/memo";
-import { anyOfWords, type Project } from "../program/project";
+import { anyOfWords, lasting, type Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
 import { tieTo, withoutTies } from "../program/ties";
 import { isUntyped } from "../program/types";
 import { settingsKey, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
-import { aliasAround, IMMUTABLE_DECORATOR, isTypeDeclaration, markerOn } from "./markers";
+import { aliasAround, IMMUTABLE_DECORATOR, isTypeDeclaration, markerOn, type TypeDeclaration } from "./markers";
 import type { Model, Relation } from "./model";
 import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
@@ -34,6 +34,11 @@ const SAME_RECORD =
   /^(?:Deep)?(?:Readonly|Required|NonNullable|Mutable|Write?able|Immutable|Prettify|Simplify)(?:Deep)?$/;
 /** Immer's drafts stand in for a copy. */
 const DRAFT = /^(?:Writable)?(?:NonArray)?Draft$/;
+const COLLECTION = /^(?:Readonly)?(?:Array|Set|Map)$/;
+
+const taggedTypesIn = (file: ts.SourceFile): TypeDeclaration[] => taggedIn(file, "immutable").filter(isTypeDeclaration);
+const taggedTypes = lasting((project) => project.found(MARKER_HINT, taggedTypesIn, "all"));
+const taggedAliases = lasting((project) => taggedTypes(project).filter(ts.isTypeAliasDeclaration));
 
 /** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
 export class Catalog {
@@ -52,7 +57,9 @@ export class Catalog {
 
   /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
   private readonly index = once((): ModelIndex => {
-    const models = withoutTies(() => this.sources.flatMap((source) => source.models(this.project)));
+    const models = withoutTies(() =>
+      ([] as Model[]).concat(...this.sources.map((source) => source.models(this.project))),
+    );
     const last = this.project.carryover.slot(
       `models ${settingsKey(this.settings)}`,
       (): { index?: ModelIndex } => ({}),
@@ -68,17 +75,9 @@ export class Catalog {
 
   readonly filesWithMarkers = once(() => this.project.filesMatching(MARKER_HINT, "all"));
 
-  private readonly taggedTypes = once(() =>
-    this.filesWithMarkers()
-      .flatMap((file) => taggedIn(file, "immutable"))
-      .filter(isTypeDeclaration),
-  );
-
   /** An alias of a computed type, such as `z.infer<…>`, leaves no trace on the type but its identity. */
   private readonly computedAliases = once(() => {
-    const aliases = this.taggedTypes()
-      .filter(ts.isTypeAliasDeclaration)
-      .filter(({ type }) => !ts.isTypeLiteralNode(type));
+    const aliases = taggedAliases(this.project).filter(({ type }) => !ts.isTypeLiteralNode(type));
     return new Map(aliases.map((alias) => [this.project.types.at(alias.name), alias]));
   });
 
@@ -170,11 +169,19 @@ export class Catalog {
   tellingType(node: ts.Node): ts.Type {
     const { types } = this.project;
     const rough = types.roughlyAt(node);
+    if (rough && this.isPlainCollection(rough)) return rough;
     const declaration = rough?.getSymbol()?.valueDeclaration;
     const isPlain = declaration && ts.isClassLike(declaration) && types.declarationsOf(rough, "then").length === 0;
     const library = isPlain ? (packageOf(declaration) ?? "") : "";
     const isSettled = isPlain && !this.sources.some((source) => source.behindType && source.packages.includes(library));
     return isSettled ? rough : types.at(node);
+  }
+
+  /** A list, a set or a map is a record only under a marked alias. */
+  private isPlainCollection(type: ts.Type): boolean {
+    const mayBeAliased = taggedAliases(this.project).length > 0 || Object.keys(this.settings.entities).length > 0;
+    const symbol = type.getSymbol();
+    return !mayBeAliased && COLLECTION.test(symbol?.name ?? "") && symbol?.declarations?.some(isPlatform) === true;
   }
 
   /** The entities that a value of this type stands for, without being one of their records. */
@@ -248,7 +255,7 @@ export class Catalog {
 
   private buildTable(table: string): Entity {
     // A class from a declaration file has lost its decorators, which leaves the default table name.
-    const compiled = this.taggedTypes().find(
+    const compiled = taggedTypes(this.project).find(
       (each) =>
         ts.isClassLike(each) &&
         each.getSourceFile().isDeclarationFile &&

@@ -28,7 +28,8 @@ export function markerOn(declaration: ts.Node): DeclaredMarker | undefined {
   return decorator && { text: "", place: placeOf(decorator) };
 }
 
-type TypeDeclaration = ts.ClassLikeDeclaration | ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.JSDocTypedefTag;
+export type TypeDeclaration =
+  ts.ClassLikeDeclaration | ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.JSDocTypedefTag;
 
 export function isTypeDeclaration(node: ts.Node): node is TypeDeclaration {
   return (

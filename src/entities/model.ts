@@ -1,6 +1,7 @@
 // What an adapter says about a library's entities. The catalog adds markers, settings and inheritance.
 import type ts from "typescript";
 import type { Place } from "../policy/policy";
+import type { Types } from "../program/types";
 
 /** A marker that is not a tag in the code: an ORM's own flag, or a comment in a schema file. */
 export interface DeclaredMarker {
@@ -73,6 +74,6 @@ export interface Model {
   readonly fields: readonly ModelField[];
   readonly marker?: DeclaredMarker;
   /** The type of a row, where no declaration is one. */
-  readonly rowType?: () => ts.Type | undefined;
+  readonly rowType?: (types: Types) => ts.Type | undefined;
   readonly isView?: boolean;
 }

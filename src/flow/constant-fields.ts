@@ -25,10 +25,24 @@ function isHidden(field: ts.Node | undefined): boolean {
 
 /** The fields that are readonly or set to a constant by name, which are the only ones followed from outside a class. */
 export class ConstantFields {
+  readonly isPublicName: (name: string) => boolean;
+  private readonly isViewName: (name: string) => boolean;
+
   constructor(
     private readonly project: Project,
     private readonly constants: Constants,
-  ) {}
+  ) {
+    const fieldsNamed = (name: string): readonly ts.Node[] => project.members().fields.get(name) ?? [];
+    this.isViewName = project.carryover.memo("readonly fields", (name: string) =>
+      fieldsNamed(name).some((field) => constants.of(field)),
+    );
+    this.isPublicName = project.carryover.memo("public constant fields", (name: string) => {
+      const declared = fieldsNamed(name).filter((field) => !isAssignment(field));
+      return (
+        (declared.length === 0 || !declared.every(isHidden)) && fieldsNamed(name).some((field) => this.isSet(field))
+      );
+    });
+  }
 
   /** Short of a type, any field of this name stands for the one that is read. */
   mayBeReadBy(access: ts.AccessExpression, name: string): boolean {
@@ -37,12 +51,6 @@ export class ConstantFields {
     const own = this.project.resolver.ownMember(access);
     return own ? this.constants.of(own) !== undefined : this.isViewName(name);
   }
-
-  readonly isPublicName = memo((name: string): boolean => {
-    const fields = this.project.members().fields.get(name) ?? [];
-    const declared = fields.filter((field) => !isAssignment(field));
-    return (declared.length === 0 || !declared.every(isHidden)) && fields.some((field) => this.isSet(field));
-  });
 
   /** Whether a subclass sets one that its parent's methods use, knowing nothing of the constant. */
   readonly isGivenToParent = memo((owner: ClassNode): boolean => {
@@ -61,10 +69,6 @@ export class ConstantFields {
       this.setBy(each).some((name) => !isHidden(resolver.inheritedMember(each, name)));
     return resolver.lineage(owner).some((each) => isPublicIn(each) || this.isGivenToParent(each));
   }
-
-  private readonly isViewName = memo((name: string): boolean =>
-    (this.project.members().fields.get(name) ?? []).some((field) => this.constants.of(field)),
-  );
 
   private readonly setBy = memo((owner: ClassNode): string[] => [
     ...instanceMembers(owner).flatMap((member) => (this.isSet(member) ? (nameOf(member) ?? []) : [])),

@@ -15,7 +15,7 @@ import { followsInput, isFollowed, type Reach } from "./reach";
 import { type Flow, type Frame, newFrame, Run, type Watcher } from "./run";
 import type { Cell } from "./state";
 import { execute } from "./statements";
-import type { Summary } from "./summary";
+import type { Outcome } from "./summary";
 import { BEING_CREATED } from "./traits";
 import { isUnit } from "./units";
 import { readVariable, variableCell } from "./variables";
@@ -23,7 +23,7 @@ import { readVariable, variableCell } from "./variables";
 const MAX_STORES = 32;
 const FORWARDED_ARGUMENTS = 6;
 
-export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Watcher): Summary {
+export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Watcher): Outcome {
   flow.project.carryover.noteNode(unit);
   const run = new Run(flow, unit, reach, watcher);
   if (isFunction(unit)) stepThrough(run, unit, undefined);

@@ -1,7 +1,6 @@
 import type ts from "typescript";
 import type { Constant } from "../constants/constant";
 import type { Entity } from "../entities/entity";
-import type { Fields } from "../policy/fields";
 import type { ClassNode } from "../program/classes";
 import type { Cell } from "./state";
 
@@ -59,8 +58,6 @@ export class HeapObject {
   lastSeen?: ts.Node;
   /** What an adapter knows of a query's result, where its type does not tell. */
   entities?: readonly Entity[];
-  /** Fields that a library set on it, which the next save sends. */
-  unsaved?: Fields;
   /** Remembers, for its function's callers, whether it holds anything that the function did not make. */
   isShared?: boolean;
   private parts?: Map<string, HeapObject>;

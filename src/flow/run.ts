@@ -5,6 +5,7 @@ import type { Finding } from "../findings";
 import type { Hatches } from "../hatches/hatches";
 import type { Window } from "../hatches/window";
 import type { Orms } from "../orms/orms";
+import type { Fields } from "../policy/fields";
 import type { Project } from "../program/project";
 import type { Settings } from "../settings/settings";
 import type { Inputs } from "./calls";
@@ -81,6 +82,8 @@ export class Run {
   readonly outcomes = new Map<ts.Node, { whenTrue: readonly Fact[]; whenFalse: readonly Fact[] }>();
   readonly windows: Window[] = [];
   readonly queued: HeapObject[] = [];
+  /** Fields that a library set on a record, which the next save sends. */
+  readonly unsaved = new Map<HeapObject, Fields>();
   readonly lockedClasses = new Map<HeapObject, ts.Node>();
   readonly effects: Effect[] = [];
   readonly callbacks: CallbackUse[] = [];

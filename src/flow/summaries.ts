@@ -1,20 +1,21 @@
 import type ts from "typescript";
+import type { Finding } from "../findings";
 import { orGiveUp } from "../program/give-up";
 import { addTo } from "../program/memo";
-import { tieCounts, tieTo } from "../program/ties";
-import type { Reach } from "./reach";
-import { emptySummary, lessonsOf, type Summary } from "./summary";
+import { closer, type Tie, tieCounts, tieSince, tieTo } from "../program/ties";
+import type { CarriedSummaries } from "./carried-summaries";
+import { NO_INPUTS, type Reach } from "./reach";
+import { emptyOutcome, lessonsOf, type Outcome, type Summary } from "./summary";
 
 interface Entry {
   readonly unit: ts.Node;
   readonly reach: Reach;
   readonly order: number;
-  summary: Summary;
+  summary: Outcome;
   runs: number;
   isRunning: boolean;
   isFinal: boolean;
-  /** It rests on the part of a file that is being edited. */
-  isTied: boolean;
+  tie: Tie | undefined;
   readonly readers: Set<Entry>;
   /** Everything that its readers have been run again for. */
   taught?: Set<string>;
@@ -29,10 +30,12 @@ const SPARE_RERUNS = 300;
 
 /** In a cycle, a caller may have read a summary before it turned out to be tied. */
 function passOnTies(entries: readonly Entry[]): void {
-  const tied = new Set(entries.filter(({ isTied }) => isTied));
-  for (const entry of tied) {
-    entry.isTied = true;
-    for (const reader of entry.readers) tied.add(reader);
+  for (const tie of ["file", "part"] as const) {
+    const tied = new Set(entries.filter((entry) => entry.tie === tie));
+    for (const entry of tied) {
+      entry.tie = closer(entry.tie, tie);
+      for (const reader of entry.readers) tied.add(reader);
+    }
   }
 }
 
@@ -47,15 +50,24 @@ export class Summaries {
   private unsettled: Entry[] = [];
 
   constructor(
-    private readonly summarise: (unit: ts.Node, reach: Reach) => Summary,
+    private readonly summarise: (unit: ts.Node, reach: Reach) => Outcome,
     /** The inputs that every summary follows, whichever it is asked for. */
     private readonly always: Reach,
+    private readonly carried: CarriedSummaries,
   ) {}
 
   of(unit: ts.Node, reach: Reach): Summary {
+    return this.carried.get(unit, reach | this.always) ?? this.workedOut(unit, reach);
+  }
+
+  findingsOf(unit: ts.Node): readonly Finding[] {
+    return this.workedOut(unit, NO_INPUTS).findings;
+  }
+
+  private workedOut(unit: ts.Node, reach: Reach): Outcome {
     const entry = this.entryFor(unit, reach | this.always);
     if (!entry.isFinal) this.advance(entry);
-    if (entry.isTied) tieTo("part");
+    if (entry.tie) tieTo(entry.tie);
     return entry.summary;
   }
 
@@ -77,11 +89,11 @@ export class Summaries {
         unit,
         reach,
         order,
-        summary: emptySummary(),
+        summary: emptyOutcome(),
         runs: 0,
         isRunning: false,
         isFinal: false,
-        isTied: false,
+        tie: undefined,
         readers: new Set(),
       };
       addTo(this.entries, unit, entry);
@@ -95,14 +107,14 @@ export class Summaries {
     this.waiting.delete(entry);
     this.running.push(entry);
     entry.isRunning = true;
-    const { toPart } = tieCounts;
+    const { toFile, toPart } = tieCounts;
     try {
       entry.summary = orGiveUp(() => this.summarise(entry.unit, entry.reach), before);
     } finally {
       this.running.pop();
       entry.isRunning = false;
       entry.runs++;
-      entry.isTied ||= tieCounts.toPart !== toPart;
+      entry.tie = closer(entry.tie, tieSince(toFile, toPart));
     }
     if (entry.readers.size === 0) return;
     const taught = (entry.taught ??= new Set(lessonsOf(before)));
@@ -122,6 +134,7 @@ export class Summaries {
     passOnTies(this.unsettled);
     for (const entry of this.unsettled) {
       entry.isFinal = true;
+      if (!entry.tie) this.carried.keep(entry.unit, entry.reach, entry.summary);
       entry.readers.clear();
       entry.taught = undefined;
     }

@@ -89,10 +89,14 @@ export interface Summary {
   readonly whenTrue: readonly Fact[];
   readonly whenFalse: readonly Fact[];
   readonly flushes: boolean;
+}
+
+/** All that a run gives. */
+export interface Outcome extends Summary {
   readonly findings: readonly Finding[];
 }
 
-export function emptySummary(): Summary {
+export function emptyOutcome(): Outcome {
   return {
     effects: [],
     stores: [],

@@ -1,7 +1,11 @@
 import ts from "typescript";
 import { decoratorsOf } from "../entities/markers";
+import { isParameterProperty } from "../program/classes";
+import { indexOf } from "../program/file-index";
+import { importOf } from "../program/imports";
 import { packageOf } from "../program/libraries";
 import type { Project } from "../program/project";
+import { declarationOf } from "../program/scope";
 import { argumentsOf, calleeOf, isCall, isFunction, nameOf, returnedExpressions, unwrap } from "../program/syntax";
 import { contextOf } from "../reading/context";
 import { insideCall, Operand } from "../reading/operand";
@@ -12,6 +16,30 @@ export interface Decorator {
   readonly name: string;
   readonly node: ts.Node;
   readonly args: readonly Operand[];
+}
+
+/** Nest decorates every service, and never an entity. */
+function isNests({ expression }: ts.Decorator): boolean {
+  const name = isCall(expression) ? calleeOf(expression) : expression;
+  const declaration = ts.isIdentifier(name) ? declarationOf(name) : undefined;
+  return /^@nestjs\/|^@mikro-orm\/nestjs$/.test((declaration && importOf(declaration))?.specifier ?? "");
+}
+
+function isDecorated(node: ts.Node): boolean {
+  return !decoratorsOf(node).every(isNests);
+}
+
+export function decoratedMembersOf({ members }: ts.ClassDeclaration): ts.Node[] {
+  return members
+    .flatMap((member): ts.Node[] =>
+      ts.isConstructorDeclaration(member) ? member.parameters.filter(isParameterProperty) : [member],
+    )
+    .filter(isDecorated);
+}
+
+export function decoratedClassesIn(file: ts.SourceFile): ts.ClassDeclaration[] {
+  const classes = indexOf(file).classes.filter(ts.isClassDeclaration);
+  return classes.filter((node) => isDecorated(node) || decoratedMembersOf(node).length > 0);
 }
 
 /** The decorators on a class or member that come from one of `packages`, also through the project's own wrappers. */

@@ -67,7 +67,8 @@ export class Entities {
   ofTypeArgument(holder: Operand, packages: readonly string[], names: readonly string[], index = 0): Entity[] {
     const isNamed = declaredAs(packages, ...names);
     return holder.find((each) => {
-      const written = each.node && !isThis(each.node) ? each.types.writtenArgument(each.node, isNamed, index) : undefined;
+      const written =
+        each.node && !isThis(each.node) ? each.types.writtenArgument(each.node, isNamed, index) : undefined;
       if (written) return this.ofType(each, written);
       const type = each.type();
       const alternatives = type ? each.types.alternatives(type) : [];

@@ -31,8 +31,9 @@ interface Shelf {
 const histories = new WeakMap<ts.CompilerOptions, { files: readonly ts.SourceFile[]; shelf: Shelf | undefined }>();
 
 function onlyChange(before: readonly ts.SourceFile[], after: readonly ts.SourceFile[]): ts.SourceFile | undefined {
-  const [changed, another] = before.length === after.length ? after.filter((file, at) => file !== before[at]) : [];
-  return changed && !another && before[after.indexOf(changed)]?.fileName === changed.fileName ? changed : undefined;
+  const differs = (file: ts.SourceFile, at: number): boolean => file !== before[at];
+  const at = before.length === after.length ? after.findIndex(differs) : -1;
+  return at === after.findLastIndex(differs) && before[at]?.fileName === after[at]?.fileName ? after[at] : undefined;
 }
 
 function stillHolds({ fileName, facts }: Shelf, edited: ts.SourceFile): boolean {
@@ -85,15 +86,20 @@ export class Carryover {
     return this.shelf ? this.memo(name, compute) : compute;
   }
 
-  once<V>(name: string, compute: () => V): () => V {
+  once<V>(name: Key, compute: () => V): () => V {
     const remembered = this.memo(name, compute);
     return () => remembered("");
   }
 
   /** A list of files that stays the same, but for the edited one's version, while the facts relied on do. */
-  files(name: Key, list: () => readonly ts.SourceFile[]): ts.SourceFile[] {
+  files(name: Key, list: () => readonly ts.SourceFile[]): readonly ts.SourceFile[] {
     const { edited } = this;
-    return this.slot(name, list).map((file) => (file.fileName === edited?.fileName ? edited : file));
+    if (!edited) return list();
+    const { files, at } = this.slot(name, () => {
+      const listed = list();
+      return { files: listed, at: listed.indexOf(edited) };
+    });
+    return at < 0 ? files : files.with(at, edited);
   }
 
   /** Keep the fact in a constant, since it is asked again at each edit. */

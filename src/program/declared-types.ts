@@ -21,7 +21,9 @@ function isNamedObject(type: ts.Type): boolean {
 
 export class DeclaredTypes {
   private readonly tests = new TypeTests((callee) =>
-    this.present(callee)?.type.getCallSignatures().map(({ declaration }) => declaration),
+    this.present(callee)
+      ?.type.getCallSignatures()
+      .map(({ declaration }) => declaration),
   );
 
   constructor(private readonly types: Types) {}

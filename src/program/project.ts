@@ -43,11 +43,20 @@ export class Project {
   }
 
   /** The files whose text matches. Keep the pattern in a constant: each file remembers its answer. */
-  filesMatching(pattern: RegExp, scope: Scope = "source"): ts.SourceFile[] {
+  filesMatching(pattern: RegExp, scope: Scope = "source"): readonly ts.SourceFile[] {
+    return this.filesWhere(matcherFor(pattern), scope);
+  }
+
+  /** What a search by syntax finds in those files. It is tied to the edited file only if it finds something there. */
+  found<T>(pattern: RegExp, finder: Finder<T>, scope: Scope = "source"): T[] {
+    return this.filesWhere(findsWith(finder)(pattern), scope).flatMap(finder);
+  }
+
+  /** Keep the test in a constant. */
+  filesWhere(passes: (file: ts.SourceFile) => boolean, scope: Scope): readonly ts.SourceFile[] {
     const { carryover } = this;
-    const matches = matcherFor(pattern);
-    carryover.relyOn(matches);
-    return this.tied(carryover.files(`${scope} ${String(pattern)}`, () => this.files[scope].filter(matches)));
+    carryover.relyOn(passes);
+    return this.tied(carryover.files(namesOf(passes)[scope], () => this.files[scope].filter(passes)));
   }
 
   private tied<T extends readonly ts.SourceFile[]>(files: T): T {
@@ -59,6 +68,14 @@ export class Project {
 
 type Scope = "source" | "all";
 
+type Finder<T> = (file: ts.SourceFile) => readonly T[];
+
+const namesOf = weakMemo<object, Record<Scope, object>>(() => ({ source: {}, all: {} }));
+
+const findsWith = weakMemo((finder: Finder<unknown>) =>
+  weakMemo((pattern: RegExp) => (file: ts.SourceFile) => matcherFor(pattern)(file) && finder(file).length > 0),
+);
+
 export const matcherFor = weakMemo((pattern: RegExp) => weakMemo((file: ts.SourceFile) => pattern.test(file.text)));
 
 const patternOf = memo((source: string) => new RegExp(source));
@@ -69,3 +86,8 @@ export function anyOfWords(words: readonly string[]): RegExp {
 }
 
 export const projectOf = weakMemo((program: ts.Program) => new Project(program));
+
+/** Worked out once for a project, and carried over an edit that had no part in it. */
+export function lasting<V>(compute: (project: Project) => V): (project: Project) => V {
+  return weakMemo((project: Project) => project.carryover.once(compute, () => compute(project))());
+}

@@ -1,4 +1,4 @@
-import { tieCounts, tiedUnlessTrue, tieTo } from "./ties";
+import { closer, type Tie, tieCounts, tiedUnlessTrue, tieSince, tieTo } from "./ties";
 
 export const FOUND = "found";
 
@@ -8,8 +8,8 @@ export type Step<T> = typeof FOUND | readonly T[];
 interface Visit<T> {
   readonly place: T;
   step: Step<T> | undefined;
-  /** Whether the step, or the search that found this a dead end, rests on the part of a file that is being edited. */
-  isTied: boolean;
+  /** That of the step, or of the search that found this a dead end. */
+  tie: Tie | undefined;
   leadsThere: boolean | undefined;
   /** The last search that came here, and from where. */
   search: number;
@@ -29,22 +29,22 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
     if (!visit)
       visits.set(
         place,
-        (visit = { place, step: undefined, isTied: false, leadsThere: undefined, search: 0, from: undefined }),
+        (visit = { place, step: undefined, tie: undefined, leadsThere: undefined, search: 0, from: undefined }),
       );
     return visit;
   }
 
   function stepFrom(visit: Visit<T>): Step<T> {
     if (visit.step) return visit.step;
-    const { toPart } = tieCounts;
+    const { toFile, toPart } = tieCounts;
     visit.step = next(visit.place);
-    visit.isTied = tieCounts.toPart !== toPart;
+    visit.tie = tieSince(toFile, toPart);
     return visit.step;
   }
 
   function explore(start: Visit<T>): boolean {
     const queue = [start];
-    let isTied = false;
+    let tie: Tie | undefined;
     start.search = ++searches;
     start.from = undefined;
     for (const visit of queue) {
@@ -53,7 +53,7 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
         for (let each: Visit<T> | undefined = visit; each; each = each.from) each.leadsThere = true;
         return true;
       }
-      isTied ||= visit.isTied;
+      tie = closer(tie, visit.tie);
       for (const place of step ?? []) {
         const onward = visitOf(place);
         if (onward.search === searches) continue;
@@ -63,7 +63,7 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
       }
     }
     for (const visit of queue) {
-      if (visit.leadsThere === undefined) visit.isTied = isTied;
+      if (visit.leadsThere === undefined) visit.tie = tie;
       visit.leadsThere = false;
       visit.step = undefined;
     }
@@ -73,7 +73,7 @@ export function searcher<T>(next: (place: T) => Step<T>): (start: T) => boolean 
   return (place) => {
     const visit = visitOf(place);
     const leadsThere = visit.leadsThere ?? tiedUnlessTrue(() => explore(visit));
-    if (visit.isTied && !leadsThere) tieTo("part");
+    if (visit.tie && !leadsThere) tieTo(visit.tie);
     return leadsThere;
   };
 }

@@ -19,6 +19,10 @@ export function tieSince(toFile: number, toPart: number): Tie | undefined {
   return tieCounts.toPart !== toPart ? "part" : tieCounts.toFile !== toFile ? "file" : undefined;
 }
 
+export function closer(a: Tie | undefined, b: Tie | undefined): Tie | undefined {
+  return a === "part" ? a : (b ?? a);
+}
+
 /** For a step whose result is compared with the last edit's, so that what it read does not matter. */
 export function withoutTies<T>(step: () => T): T {
   const before = { ...tieCounts };

@@ -32,7 +32,10 @@ export class Types {
       if (symbol && symbol.flags & ts.SymbolFlags.Alias) symbol = this.targetOf(symbol);
       return symbol?.declarations ?? [];
     });
-    this.arrayDeclarations = carryover.once("array", () => this.inScope("Array", undefined, ts.SymbolFlags.Type)?.declarations ?? []);
+    this.arrayDeclarations = carryover.once(
+      "array",
+      () => this.inScope("Array", undefined, ts.SymbolFlags.Type)?.declarations ?? [],
+    );
   }
 
   /** The checker works an expression's type out anew each time it is asked. */
@@ -223,7 +226,11 @@ export class Types {
    * The type arguments that `type` gives to one of its ancestors, or to itself:
    * `[Order]` for `class Orders extends Repository<Order>` and the ancestor `Repository`.
    */
-  argumentsFor(type: ts.Type, isAncestor: (declaration: ts.Node) => boolean, depth = 0): readonly ts.Type[] | undefined {
+  argumentsFor(
+    type: ts.Type,
+    isAncestor: (declaration: ts.Node) => boolean,
+    depth = 0,
+  ): readonly ts.Type[] | undefined {
     for (const part of this.alternatives(type).flatMap((each) => (each.isIntersection() ? each.types : [each]))) {
       const given = this.typeArguments(part);
       if (part.getSymbol()?.declarations?.some(isAncestor)) return given;

@@ -58,11 +58,11 @@ export function concreteType(context: Context, type: ts.Type): ts.Type {
 
 function fixedByReceiver({ receiver, call, caller }: Binding, owner: ts.Node, index: number): ts.Type | undefined {
   const { types } = caller.project;
+  const isOwner = (declaration: ts.Node): boolean => declaration === owner;
+  const written = receiver?.node && index >= 0 ? types.writtenArgument(receiver.node, isOwner, index) : undefined;
+  if (written) return written;
   const holder = ts.isNewExpression(call) ? types.at(call) : receiver?.type();
-  if (!holder || index < 0) return holder;
-  return types.argumentsFor(holder, (declaration) => declaration === owner)?.[
-    index
-  ];
+  return !holder || index < 0 ? holder : types.argumentsFor(holder, isOwner)?.[index];
 }
 
 function fixedByCall({ call, caller }: Binding, index: number): ts.Type | undefined {

@@ -31,7 +31,7 @@ function domainOf(run: Run, entity: Entity, condition: Condition): () => Constra
   return () => {
     const { types } = run.flow.project;
     const declaration = entity.declarations.find(isTypeDeclaration);
-    let type = declaration ? types.at(declaration.name ?? declaration) : entity.model?.rowType?.();
+    let type = declaration ? types.at(declaration.name ?? declaration) : entity.model?.rowType?.(types);
     for (const key of propertyPath(entity, condition)) type = type && types.property(type, key);
     return type ? constraintOfType(types, type) : ANY_VALUE;
   };

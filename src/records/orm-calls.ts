@@ -85,7 +85,7 @@ function resultOf(run: Run, occasion: Occasion, result: Result): Value {
       const loaded = run.create("unknown", call);
       // `const [row] = …` reads a part of its own.
       for (const record of result.many ? [loaded.part(ANY_KEY), loaded.part("0")] : [loaded]) {
-        record.unsaved = result.unsaved;
+        if (result.unsaved) run.unsaved.set(record, result.unsaved);
         if (result.entities.length > 0 && !occasion.context.needs.typeArgument) record.entities = result.entities;
         for (const entity of result.entities) if (result.where) noteFilteredState(run, entity, record, result.where);
       }

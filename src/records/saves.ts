@@ -62,7 +62,7 @@ function carriedFields(run: Run, object: HeapObject, entity: Entity, save: Save)
     rest: "none",
     assigned: (name) => run.state.trait(object.part(name), ASSIGNED_VALUE)?.value,
   };
-  const all = mergeFields([...typed, own, object.unsaved ?? NO_FIELDS]);
+  const all = mergeFields([...typed, own, run.unsaved.get(object) ?? NO_FIELDS]);
   const stored = all.names.filter((name) => entity.field(name)?.stored ?? !entity.listsAllFields);
   return withoutFields({ ...all, names: stored }, entity.keys);
 }

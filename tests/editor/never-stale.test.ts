@@ -158,7 +158,7 @@ it("runs only the function that is typed in, and those that call it", () => {
     export function caller() { return typed(); }
     export function bystander() { new Payment().cents = 1; }`;
   const editor = startTyping({ "payment.ts": PAYMENT, "main.ts": code(0) });
-  const asked = vi.spyOn(Summaries.prototype, "of");
+  const asked = vi.spyOn(Summaries.prototype, "workedOut");
   const runs = [1, 12, 123].map((cents) => {
     asked.mockClear();
     editor.type("main.ts", code(cents));
@@ -187,7 +187,7 @@ it("does not run a constructor again because the method being typed in reads its
       later(): void { const { state } = this; state.tags = []; state.tags.push("b"); }
     }`;
   const editor = startTyping({ "main.ts": code(0) });
-  const asked = vi.spyOn(Summaries.prototype, "of");
+  const asked = vi.spyOn(Summaries.prototype, "workedOut");
   const runs = [1, 12, 123].map((count) => {
     asked.mockClear();
     editor.type("main.ts", code(count));

@@ -3,7 +3,6 @@
 import ts from "typescript";
 import { Analysis } from "../../analysis";
 import type { WriteFinding } from "../../findings";
-import { ALL_INPUTS } from "../../flow/reach";
 import { unitOf } from "../../flow/units";
 import { orGiveUp } from "../../program/give-up";
 import { memo } from "../../program/memo";
@@ -36,8 +35,8 @@ export function writesOnNewRecords(writes: readonly ProjectWrite[]): Set<Project
   const isOnNewRecord = ({ at, finding: { site, entity } }: ProjectWrite): boolean => {
     const flow = trialOf(at.analysis);
     const checks = flow.summaries
-      .of(unitOf(site), ALL_INPUTS)
-      .findings.flatMap((each) =>
+      .findingsOf(unitOf(site))
+      .flatMap((each) =>
         each.kind === "write" && each.site === site && each.entity?.name === entity?.name ? [each.callers] : [],
       );
     return checks.length > 0 && checks.every((check) => check && orGiveUp(() => allCallersAllow(flow, check), false));

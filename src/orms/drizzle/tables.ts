@@ -5,7 +5,7 @@ import type { Model, ModelField } from "../../entities/model";
 import { tagOn } from "../../entities/tags";
 import { packageOfFile } from "../../program/libraries";
 import { addTo, weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { lasting, type Project } from "../../program/project";
 import { initializerOf } from "../../program/resolver";
 import { calledName, findAll, isFunction, nameOf, receiverOf, returnedExpressions, unwrap } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
@@ -147,26 +147,31 @@ const rowTypesIn = weakMemo((file: ts.SourceFile) =>
   }),
 );
 
-function rowTypeOf({ types }: Project, constant: ts.Node): ts.Type | undefined {
+function rowTypeOf(constant: ts.Node): Model["rowType"] {
   const { name } = constant as ts.NamedDeclaration;
-  return name && types.property(types.at(name), "$inferSelect");
+  return name && ((types) => types.property(types.at(name), "$inferSelect"));
 }
 
-export const tablesOf = weakMemo((project: Project): readonly Table[] => {
-  const isOwn = (file: ts.SourceFile): boolean => !DRIZZLE.includes(packageOfFile(file) ?? "");
+function isOwn(file: ts.SourceFile): boolean {
+  return !DRIZZLE.includes(packageOfFile(file) ?? "");
+}
+
+const ownRowTypesIn = (file: ts.SourceFile): ReturnType<typeof rowTypesIn> => (isOwn(file) ? rowTypesIn(file) : []);
+/** A workspace package may be linked into node_modules as source. */
+const definedIn = (file: ts.SourceFile): ts.Node[] => (file.isDeclarationFile ? [] : candidatesIn(file));
+const compiledIn = (file: ts.SourceFile): ReturnType<typeof declaredTablesIn> =>
+  file.isDeclarationFile && isOwn(file) ? declaredTablesIn(file) : [];
+
+export const tablesOf = lasting((project): readonly Table[] => {
   const rowTypes = new Map<ts.Node, ts.Node[]>();
-  for (const { alias, name } of project.filesMatching(ROW_HINT, "all").filter(isOwn).flatMap(rowTypesIn))
+  for (const { alias, name } of project.found(ROW_HINT, ownRowTypesIn, "all"))
     for (const constant of project.types.declarationsAt(name)) addTo(rowTypes, constant, alias);
-  // A workspace package may be linked into node_modules as source.
-  const sources = project.filesMatching(SOURCE_HINT, "all").filter(({ isDeclarationFile }) => !isDeclarationFile);
-  const defined = sources.flatMap(candidatesIn);
-  const declared = project.filesMatching(DECLARED_HINT, "all").filter((file) => file.isDeclarationFile);
   return [
-    ...defined.flatMap((constant) => definedTable(project, constant) ?? []),
-    ...declared.filter(isOwn).flatMap(declaredTablesIn),
+    ...project.found(SOURCE_HINT, definedIn, "all").flatMap((constant) => definedTable(project, constant) ?? []),
+    ...project.found(DECLARED_HINT, compiledIn, "all"),
   ].map((table) => ({
     ...table,
     declarations: [table.constant, ...(rowTypes.get(table.constant) ?? [])],
-    rowType: () => rowTypeOf(project, table.constant),
+    rowType: rowTypeOf(table.constant),
   }));
 });

@@ -1,12 +1,12 @@
 // From the type of a table or of a row to the table's constant.
 import ts from "typescript";
 import { packageOf } from "../../program/libraries";
-import { addTo, weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { addTo } from "../../program/memo";
+import { lasting, type Project } from "../../program/project";
 import { nameOf } from "../../program/syntax";
 import { DRIZZLE, type Table, tablesOf } from "./tables";
 
-const byColumn = weakMemo((project: Project) => {
+const byColumn = lasting((project) => {
   const tables = new Map<ts.Node | undefined, Table[]>();
   for (const table of tablesOf(project))
     for (const { declaration } of table.fields) if (declaration) addTo(tables, declaration, table);
@@ -56,6 +56,6 @@ export function tableOfRow(type: ts.Type, project: Project): Table | undefined {
   if (nameOf(ts.findAncestor(mapped, ts.isTypeAliasDeclaration) ?? mapped) !== "Simplify") return undefined;
   const names = project.types.members(type).map(({ name }) => name);
   const isInferredFrom = ({ fields, rowType }: Table): boolean =>
-    names.every((name) => fields.some((field) => field.name === name)) && rowType?.() === type;
+    names.every((name) => fields.some((field) => field.name === name)) && rowType?.(project.types) === type;
   return only(tablesWith(project, type)) ?? only(tablesOf(project).filter(isInferredFrom));
 }

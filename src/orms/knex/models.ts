@@ -3,7 +3,7 @@ import { sqlName } from "../../entities/entity";
 import type { Model } from "../../entities/model";
 import { indexOf } from "../../program/file-index";
 import { weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { lasting, type Project } from "../../program/project";
 import { calledName, findAll, isAccess, nameOf } from "../../program/syntax";
 import type { Types } from "../../program/types";
 import { CallSite, callsOn } from "../../reading/call-site";
@@ -19,16 +19,16 @@ const TABLE_NAME = /^[\w.]+(?: as \w+)?$/i;
 /** After these, the type argument describes the query's result rather than the table. */
 const RESHAPES = /join|^group|^(?:count|sum|avg|min|max)(?:Distinct)?$/i;
 
-/** The `Tables` interface, with everything that the project adds to it. */
-export const tableMaps = weakMemo((project: Project): ts.Type[] => {
+const additionsIn = weakMemo((file: ts.SourceFile) => {
   const isInKnex = ({ parent }: ts.Node): boolean =>
     ts.isModuleBlock(parent) && (nameOf(parent.parent) ?? "").startsWith("knex/types/tables");
-  const additions = project
-    .filesMatching(DECLARES_TABLES, "all")
-    .flatMap((file) => findAll(file, ts.isInterfaceDeclaration))
-    .filter((node) => node.name.text === "Tables" && isInKnex(node));
-  return [...new Set(additions.map(({ name }) => project.types.at(name)))];
+  return findAll(file, ts.isInterfaceDeclaration).filter((node) => node.name.text === "Tables" && isInKnex(node));
 });
+
+/** The `Tables` interface, with everything that the project adds to it. */
+export const tableMaps = weakMemo((project: Project): ts.Type[] => [
+  ...new Set(project.found(DECLARES_TABLES, additionsIn, "all").map(({ name }) => project.types.at(name))),
+]);
 
 /** `Row` of a `CompositeTableType<Row, Insert, Update>`. */
 export function rowTypeOf(types: Types, entry: ts.Type): ts.Type {
@@ -56,27 +56,29 @@ const typedCallsIn = weakMemo((file: ts.SourceFile) =>
 );
 
 /** `knex<Row>("t")` says that `Row` is the row of `t`, also for the queries that leave the type out. */
-function typedCallModels(project: Project, declared: readonly Model[]): Model[] {
+function typedCallModel(project: Project, node: ts.CallExpression): Model | undefined {
   const { types } = project;
-  const models: Model[] = [];
-  for (const node of project.filesMatching(HAS_TYPE_ARGUMENT).flatMap(typedCallsIn)) {
-    const call = new CallSite(contextOf(project), node);
-    const [name, ...others] = call.arg(0).origins();
-    const text = name?.node && ts.isStringLiteralLike(name.node) && others.length === 0 ? name.node.text : "";
-    const written = node.typeArguments?.[0];
-    if (!written || !TABLE_NAME.test(text) || !namesTable(call)) continue;
-    const row = rowDeclarations(types, KNEX, rowTypeOf(types, types.at(written)), written);
-    const model = rowModel(parseTable(text).name, row);
-    const isOfTable = ({ table = "" }: Model): boolean => sqlName(table) === sqlName(model.table ?? "");
-    const isKnown =
-      declared.some(isOfTable) || models.some((each) => isOfTable(each) && each.declarations[0] === row[0]);
-    if (row.length > 0 && !isKnown) models.push(model);
-  }
-  return models;
+  const call = new CallSite(contextOf(project), node);
+  const [name, ...others] = call.arg(0).origins();
+  const text = name?.node && ts.isStringLiteralLike(name.node) && others.length === 0 ? name.node.text : "";
+  const written = node.typeArguments?.[0];
+  if (!written || !TABLE_NAME.test(text) || !namesTable(call)) return undefined;
+  const row = rowDeclarations(types, KNEX, rowTypeOf(types, types.at(written)), written);
+  return row.length > 0 ? rowModel(parseTable(text).name, row) : undefined;
 }
 
-export function models(project: Project): Model[] {
-  const { types } = project;
-  const declared = tableMapModels(types, KNEX, tableMaps(project), (entry) => rowTypeOf(types, entry));
-  return withSharedTypes([...declared, ...typedCallModels(project, declared)]);
-}
+const declaredModels = lasting((project) =>
+  tableMapModels(project.types, KNEX, tableMaps(project), (entry) => rowTypeOf(project.types, entry)),
+);
+
+export const models = lasting((project): Model[] => {
+  const declared = declaredModels(project);
+  const modelOf = project.carryover.memo(typedCallModel, (node: ts.CallExpression) => typedCallModel(project, node));
+  const typed: Model[] = [];
+  for (const model of project.found(HAS_TYPE_ARGUMENT, typedCallsIn).flatMap((node) => modelOf(node) ?? [])) {
+    const isOfTable = ({ table = "" }: Model): boolean => sqlName(table) === sqlName(model.table ?? "");
+    const isSame = (other: Model): boolean => isOfTable(other) && other.declarations[0] === model.declarations[0];
+    if (!declared.some(isOfTable) && !typed.some(isSame)) typed.push(model);
+  }
+  return withSharedTypes([...declared, ...typed]);
+});

@@ -1,9 +1,10 @@
 import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
+import { isTypeDeclaration } from "../../entities/markers";
 import type { Model } from "../../entities/model";
 import { declaredAs, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { lasting, type Project } from "../../program/project";
 import { findAll } from "../../program/syntax";
 import type { CallSite } from "../../reading/call-site";
 import { concreteType } from "../../reading/context";
@@ -23,6 +24,7 @@ const TAKES_DATABASE = /Kysely|Transaction$|QueryCreator$|withTables$/;
 type Generic = ts.NodeWithTypeArguments | ts.CallExpression | ts.NewExpression;
 
 const genericsIn = weakMemo((file: ts.SourceFile) => {
+  if (packageOfFile(file) === "kysely") return [];
   const renamed = /\bKysely as (\w+)/.exec(file.text)?.[1];
   return findAll(file, (node): node is Generic => (node as Generic).typeArguments?.[0] !== undefined).filter((node) => {
     const { typeName, qualifier, expression } = node as Partial<Record<string, ts.Node>> & Generic;
@@ -35,21 +37,42 @@ function databaseOf({ types }: Project, holder: ts.Type): ts.Type | undefined {
   return types.argumentsFor(types.instance(holder) ?? holder, declaredAs(["kysely"], "QueryCreator"))?.[0];
 }
 
-/** Every `DB` that the program gives to `Kysely<DB>`. */
-export const tableMaps = weakMemo((project: Project): ts.Type[] => {
-  const { types } = project;
-  const maps = new Set<ts.Type>();
-  const files = project.filesMatching(MENTIONS_DATABASE, "all");
-  for (const node of files.filter((file) => packageOfFile(file) !== "kysely").flatMap(genericsIn)) {
-    const given = types.at(node.typeArguments?.[0] ?? node);
-    const isNew = !maps.has(given) && (given.flags & ts.TypeFlags.StructuredType) !== 0;
-    if (isNew && databaseOf(project, types.awaited(types.at(node)))) maps.add(given);
+/** The name in its declaration where it is a plain name, which all its uses then have in common. */
+function databaseGivenBy({ types }: Project, generic: Generic): ts.Node {
+  const given = generic.typeArguments?.[0] ?? generic;
+  const [declaration] =
+    ts.isTypeReferenceNode(given) && !given.typeArguments ? types.declarationsAt(given.typeName) : [];
+  const isPlain =
+    declaration && isTypeDeclaration(declaration) && !(declaration as ts.InterfaceDeclaration).typeParameters;
+  return (isPlain ? declaration.name : undefined) ?? given;
+}
+
+/** What has the type of each `DB` that the program gives to `Kysely<DB>`. */
+const databases = lasting((project): ts.Node[] => {
+  const { types, carryover } = project;
+  const takesDatabase = carryover.memo(databaseOf, (generic: Generic) => {
+    const isStructured = types.at(databaseGivenBy(project, generic)).flags & ts.TypeFlags.StructuredType;
+    return isStructured !== 0 && databaseOf(project, types.awaited(types.at(generic))) !== undefined;
+  });
+  const found = new Set<ts.Node>();
+  for (const generic of project.found(MENTIONS_DATABASE, genericsIn, "all")) {
+    const database = databaseGivenBy(project, generic);
+    if (!found.has(database) && takesDatabase(generic)) found.add(database);
   }
-  return [...maps];
+  return [...found];
 });
 
+export const tableMaps = weakMemo((project: Project): ts.Type[] => [
+  ...new Set(databases(project).map(project.types.at)),
+]);
+
+/** A file that takes a `Kysely<DB>` is often the one being typed in, and leaves the `DB` as it is. */
 export function models(project: Project): Model[] {
-  return withSharedTypes(tableMapModels(project.types, KYSELY, tableMaps(project)));
+  const { types, carryover } = project;
+  const nodes = databases(project);
+  const read = (): Model[] => withSharedTypes(tableMapModels(types, KYSELY, [...new Set(nodes.map(types.at))]));
+  const places = nodes.map((node) => `${node.getSourceFile().fileName}:${node.pos}`).join();
+  return carryover.memo(models, read)(places);
 }
 
 export function tableNames(tables: Operand): TableName[] {

@@ -1,18 +1,17 @@
 import ts from "typescript";
-import { decoratorsOf, isTypeDeclaration, placeOf } from "../../entities/markers";
+import { isTypeDeclaration, placeOf } from "../../entities/markers";
 import type { Model } from "../../entities/model";
-import { isParameterProperty } from "../../program/classes";
 import { indexOf } from "../../program/file-index";
 import { isPlatform, packageOf } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { lasting, type Project } from "../../program/project";
 import { initializerOf } from "../../program/resolver";
 import { calledName, isFunction, nameOf, unwrap, wrapped } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import type { Operand } from "../../reading/operand";
 import { entriesOf } from "../../reading/structure";
-import { libraryDecorators, optionIn } from "../decorators";
+import { decoratedClassesIn, decoratedMembersOf, libraryDecorators, optionIn } from "../decorators";
 import { decoratedProperty, fieldOf, MIKRO_ORM, type Property, schemaProperty, underscored } from "./properties";
 
 type Option = (key: string) => Operand | undefined;
@@ -29,10 +28,10 @@ interface Definition {
 
 const DECLARES_MODELS = /@mikro-orm\/|@\w*(?:Entity|Property)\(|EntitySchema|defineEntity/;
 
-const declaredIn = weakMemo((file: ts.SourceFile) => ({
-  classes: indexOf(file).classes.filter(ts.isClassDeclaration),
-  schemas: indexOf(file).calls.filter((call) => /^(?:EntitySchema|defineEntity)$/.test(calledName(call) ?? "")),
-}));
+const candidatesIn = weakMemo((file: ts.SourceFile) => [
+  ...indexOf(file).calls.filter((call) => /^(?:EntitySchema|defineEntity)$/.test(calledName(call) ?? "")),
+  ...decoratedClassesIn(file),
+]);
 
 function isFromLibrary(node: ts.Node): boolean {
   return MIKRO_ORM.includes(packageOf(node) ?? "");
@@ -40,12 +39,9 @@ function isFromLibrary(node: ts.Node): boolean {
 
 function classDefinition(project: Project, node: ts.ClassDeclaration): Definition | undefined {
   const entity = libraryDecorators(project, node, MIKRO_ORM).find(({ name }) => name === "Entity");
-  const properties = node.members
-    .flatMap((member): ts.Node[] =>
-      ts.isConstructorDeclaration(member) ? member.parameters.filter(isParameterProperty) : [member],
-    )
-    .filter((member) => decoratorsOf(member).length > 0)
-    .flatMap((member) => decoratedProperty(member, libraryDecorators(project, member, MIKRO_ORM)) ?? []);
+  const properties = decoratedMembersOf(node).flatMap(
+    (member) => decoratedProperty(member, libraryDecorators(project, member, MIKRO_ORM)) ?? [],
+  );
   if (!entity && properties.length === 0) return undefined;
   return {
     name: node.name?.text ?? "default",
@@ -122,14 +118,15 @@ function modelOf(project: Project, definition: Definition, byDeclaration: Readon
   };
 }
 
-export const models = weakMemo((project: Project): Model[] => {
-  const definitions = project.filesMatching(DECLARES_MODELS).flatMap((file) => {
-    const { classes, schemas } = declaredIn(file);
-    return [
-      ...schemas.flatMap((call) => schemaDefinition(project, new CallSite(contextOf(project), call)) ?? []),
-      ...classes.flatMap((node) => classDefinition(project, node) ?? []),
-    ];
-  });
+export const models = lasting((project): Model[] => {
+  const definitions = project
+    .found(DECLARES_MODELS, candidatesIn)
+    .flatMap(
+      (node) =>
+        (ts.isClassDeclaration(node)
+          ? classDefinition(project, node)
+          : schemaDefinition(project, new CallSite(contextOf(project), node))) ?? [],
+    );
   const byDeclaration = new Map(definitions.flatMap((each) => each.declarations.map((node) => [node, each] as const)));
   return definitions.map((definition) => modelOf(project, definition, byDeclaration));
 });

@@ -4,7 +4,7 @@ import type { Model } from "../../entities/model";
 import { indexOf, mentionsOf } from "../../program/file-index";
 import { declaredAs, packageOf, packageOfFile } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { anyOfWords, lasting, type Project } from "../../program/project";
 import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
@@ -37,18 +37,20 @@ const candidatesIn = weakMemo((file: ts.SourceFile) => {
     ts.isNewExpression(call) ? (calledName(call) ?? "").endsWith("Schema") : calledName(call) === "Schema";
   return { schemas: calls.filter(isSchema), registrations: calls.filter(isRegistration) };
 });
+const schemasIn = (file: ts.SourceFile): Call[] => candidatesIn(file).schemas;
+const registrationsIn = (file: ts.SourceFile): Call[] => candidatesIn(file).registrations;
+
+function compiledVariablesIn(file: ts.SourceFile): ts.VariableDeclaration[] {
+  if (!file.isDeclarationFile || packageOfFile(file) === "mongoose") return [];
+  return file.statements.filter(ts.isVariableStatement).flatMap(({ declarationList }) => declarationList.declarations);
+}
 
 /** The variables of a compiled package that are declared as `Schema<T>` or `Model<T>`. */
 function compiled(project: Project, generic: RegExp): { types: ts.Node[]; values: ts.Node[] }[] {
-  return project
-    .filesMatching(MENTIONS_MONGOOSE, "all")
-    .filter((file) => file.isDeclarationFile && packageOfFile(file) !== "mongoose")
-    .flatMap(({ statements }) => statements.filter(ts.isVariableStatement))
-    .flatMap(({ declarationList }) => declarationList.declarations)
-    .flatMap((variable) => {
-      const written = documentTypesIn(variable.type, generic);
-      return written.length > 0 ? { types: declarationsOfTypes(project, written), values: [variable] } : [];
-    });
+  return project.found(MENTIONS_MONGOOSE, compiledVariablesIn, "all").flatMap((variable) => {
+    const written = documentTypesIn(variable.type, generic);
+    return written.length > 0 ? { types: declarationsOfTypes(project, written), values: [variable] } : [];
+  });
 }
 
 /** A helper such as `defineModel(name, schema)` registers a model for each of its callers. */
@@ -57,7 +59,8 @@ function onBehalfOfCallers(call: CallSite): { call: CallSite; site: Call }[] {
   const fn = call.arg(0).string() === undefined ? ts.findAncestor(call.node, ts.isFunctionLike) : undefined;
   const name = fn && (nameOf(fn) ?? nameOf(fn.parent));
   if (!fn || name === undefined) return [{ call, site: call.node }];
-  return project.sourceFiles
+  return project
+    .filesMatching(anyOfWords([name]))
     .flatMap((file) => mentionsOf(name, file))
     .map(({ parent }) => (isAccess(parent) ? parent.parent : parent))
     .filter((site): site is Call => isCall(site) && project.resolver.callee(site) === fn)
@@ -99,16 +102,15 @@ function modelOf({ name, types, values, schema, collection, base }: Registration
   };
 }
 
-export function models(project: Project): Model[] {
-  const candidates = project.filesMatching(DECLARES_MODELS).map(candidatesIn);
+export const models = lasting((project): Model[] => {
   const ofMongoose = (calls: readonly Call[]): CallSite[] =>
     calls.map((call) => new CallSite(contextOf(project), call)).filter(isMongooseCall);
   const schemas: Schema[] = [
-    ...ofMongoose(candidates.flatMap((each) => each.schemas)).map(readSchema),
+    ...ofMongoose(project.found(DECLARES_MODELS, schemasIn)).map(readSchema),
     ...compiled(project, /^Schema$/).map((schema) => ({ ...schema, fields: [] })),
   ];
   const byValue = new Map(schemas.flatMap((schema) => schema.values.map((value) => [value, schema] as const)));
-  const declared = ofMongoose(candidates.flatMap((each) => each.registrations))
+  const declared = ofMongoose(project.found(DECLARES_MODELS, registrationsIn))
     .flatMap(onBehalfOfCallers)
     .flatMap(({ call, site }) => registration(call, site, byValue) ?? []);
   const registrations = [...declared, ...compiled(project, /^Model$/).map(compiledRegistration)].map((each) => ({
@@ -123,7 +125,7 @@ export function models(project: Project): Model[] {
       return { name: declarations.map(nameOf).find(Boolean) ?? "Schema", declarations, fields };
     });
   return withSharedTypes([...registrations.map((each) => modelOf(each, taken)), ...embedded]);
-}
+});
 
 /** `mongoose.Schema(…)` without `new` has no signature, but is the same class. */
 function isMongooseCall(call: CallSite): boolean {

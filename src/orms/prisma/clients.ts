@@ -2,8 +2,8 @@
 import path from "node:path";
 import ts from "typescript";
 import { packageOfFile } from "../../program/libraries";
-import { addTo, weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { addTo, memo, weakMemo } from "../../program/memo";
+import { lasting, type Project } from "../../program/project";
 import { nameOf } from "../../program/syntax";
 
 /** What the generator declares for one model. */
@@ -71,14 +71,18 @@ function modelsIn(file: ts.SourceFile, entryPoints: readonly ts.SourceFile[]): [
   });
 }
 
-const indexOf = weakMemo((project: Project) => {
+const entryPointIn = memo(
+  (folder: string) =>
+    ({ fileName }: ts.SourceFile) =>
+      ENTRY_POINT.test(fileName) && path.posix.dirname(fileName) === folder,
+);
+
+const indexOf = lasting((project) => {
   const byFolder = new Map<string, ts.SourceFile[]>();
   for (const file of project.filesMatching(PAYLOAD_HINT, "all")) addTo(byFolder, outputOf(file), file);
   const byTrace = new Map<ts.Node, GeneratedModel>();
   const clients = [...byFolder].flatMap(([folder, files]): Client | [] => {
-    const entryPoints = project.allFiles.filter(
-      ({ fileName }) => ENTRY_POINT.test(fileName) && path.posix.dirname(fileName) === folder,
-    );
+    const entryPoints = project.filesWhere(entryPointIn(folder), "all");
     const found = files.flatMap((file) => modelsIn(file, entryPoints));
     for (const [model, traces] of found) for (const trace of traces) byTrace.set(trace, model);
     return found.length > 0 ? { folder, files: [...files, ...entryPoints], models: found.map(([model]) => model) } : [];

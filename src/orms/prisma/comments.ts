@@ -35,7 +35,7 @@ function rankOf(file: ts.SourceFile): number {
 
 const anchorsOf = weakMemo((project: Project) => {
   const anchors = new Map<Client, ts.Node>();
-  const files = project.filesMatching(CLIENT_HINT).sort((a, b) => rankOf(a) - rankOf(b));
+  const files = project.filesMatching(CLIENT_HINT).toSorted((a, b) => rankOf(a) - rankOf(b));
   for (const use of files.flatMap(constructorsIn)) {
     const { declaration } = project.resolver.definition(use);
     const file = declaration && nameOf(declaration) === "PrismaClient" ? declaration.getSourceFile() : undefined;

@@ -81,12 +81,12 @@ interface Loaded {
   readonly version: string;
 }
 
-const loaded = new WeakMap<Project, Loaded>();
+const loaded = new WeakMap<readonly Client[], Loaded>();
 
 function reload(project: Project): Loaded {
   const schemas = clientsOf(project).map(load);
   const result = { schemas, version: versionOf(schemas) };
-  loaded.set(project, result);
+  loaded.set(clientsOf(project), result);
   return result;
 }
 
@@ -94,11 +94,11 @@ function reload(project: Project): Loaded {
 export function schemasOf(project: Project): readonly ClientSchema[] {
   // A schema file may change at any time.
   tieTo("file");
-  return (loaded.get(project) ?? reload(project)).schemas;
+  return (loaded.get(clientsOf(project)) ?? reload(project)).schemas;
 }
 
 /** Reads the schemas again if a file of theirs has changed. */
 export function schemaVersion(project: Project): string {
-  const known = loaded.get(project);
+  const known = loaded.get(clientsOf(project));
   return (known && versionOf(known.schemas) === known.version ? known : reload(project)).version;
 }

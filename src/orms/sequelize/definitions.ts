@@ -31,8 +31,8 @@ export interface Definition {
   readonly isAbstract: boolean;
   readonly option: Option;
   readonly attributes: readonly Attribute[];
-  /** For `define`, the type of its records. */
-  readonly recordType?: ts.Type;
+  /** For `define`, what has the model's type. */
+  readonly typed?: ts.Node;
 }
 
 const MAY_DEFINE = /sequelize|\bextends\b/i;
@@ -42,14 +42,15 @@ const CALL_NAMES = new Set(["init", "define", "hasMany", "hasOne", "belongsTo", 
 const NOT_AN_ATTRIBUTE = /Mixin<|\bNonAttribute<|=>/;
 
 const subclassesIn = weakMemo((file: ts.SourceFile) => indexOf(file).classes.filter(extendsClause));
+const compiledSubclassesIn = (file: ts.SourceFile): ts.ClassLikeDeclaration[] =>
+  file.isDeclarationFile && !SEQUELIZE.includes(packageOf(file) ?? "") ? subclassesIn(file) : [];
 const callsIn = weakMemo((file: ts.SourceFile) =>
   indexOf(file).calls.filter((call) => CALL_NAMES.has(calledName(call) ?? "")),
 );
 
 export function callsNamed(project: Project, name: RegExp): CallSite[] {
   return project
-    .filesMatching(DEFINING_CALLS)
-    .flatMap(callsIn)
+    .found(DEFINING_CALLS, callsIn)
     .filter((call) => name.test(calledName(call) ?? ""))
     .map((call) => new CallSite(contextOf(project), call));
 }
@@ -70,14 +71,12 @@ export function definitions(project: Project): Definition[] {
 }
 
 function modelClasses(project: Project): ts.ClassLikeDeclaration[] {
-  const compiled = project
-    .filesMatching(IMPORTS_SEQUELIZE, "all")
-    .filter((file) => file.isDeclarationFile && !SEQUELIZE.includes(packageOf(file) ?? ""));
   const isLibraryModel = (node: ts.Node): boolean =>
     nameOf(node) === "Model" && SEQUELIZE.includes(packageOf(node) ?? "");
-  return [...project.filesMatching(MAY_DEFINE), ...compiled]
-    .flatMap(subclassesIn)
-    .filter((node) => project.resolver.lineage(node).some(isLibraryModel) || extendsModelByType(project, node));
+  return [
+    ...project.found(MAY_DEFINE, subclassesIn),
+    ...project.found(IMPORTS_SEQUELIZE, compiledSubclassesIn, "all"),
+  ].filter((node) => project.resolver.lineage(node).some(isLibraryModel) || extendsModelByType(project, node));
 }
 
 /** `extends Sequelize.Model` in JavaScript, or a mixin's result. */
@@ -173,10 +172,10 @@ function definedBy(call: CallSite, defaults: readonly Operand[]): Definition | u
   // A factory in JavaScript takes the connection as an untyped parameter, and only the data types give it away.
   const hasDataTypes = (): boolean => /\b(?:DataTypes|Sequelize)\.[A-Z]/.test(call.arg(1).node?.getText() ?? "");
   if (!call.isFrom(SEQUELIZE) && (call.declarations().length > 0 || !hasDataTypes())) return undefined;
-  const { types } = call.context.project;
   const holders = holdersOf(call.node);
   const annotation = (holders.find(ts.isVariableDeclaration) ?? ({} as Partial<ts.VariableDeclaration>)).type;
-  const recordType = types.instance(types.at(annotation ?? wrapped(call.node)));
+  const typed = annotation ?? wrapped(call.node);
+  const recordType = recordTypeOf(call.context.project, typed);
   const named = (recordType?.aliasSymbol ?? recordType?.getSymbol())?.declarations ?? [];
   return {
     name,
@@ -184,6 +183,10 @@ function definedBy(call: CallSite, defaults: readonly Operand[]): Definition | u
     isAbstract: false,
     option: (key) => optionIn([call.arg(2), ...defaults], key),
     attributes,
-    recordType,
+    typed,
   };
+}
+
+export function recordTypeOf({ types }: Project, typed: ts.Node | undefined): ts.Type | undefined {
+  return typed && types.instance(types.at(typed));
 }

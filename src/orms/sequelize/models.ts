@@ -3,12 +3,12 @@ import { isTypeDeclaration } from "../../entities/markers";
 import type { Model, ModelField, Relation } from "../../entities/model";
 import { packageOf } from "../../program/libraries";
 import { cached, weakMemo } from "../../program/memo";
-import type { Project } from "../../program/project";
+import { lasting, type Project } from "../../program/project";
 import { isUntyped } from "../../program/types";
 import type { Operand } from "../../reading/operand";
 import { optionIn } from "../decorators";
 import { type Association, associations, finderOf, isKey, namesOf } from "./associations";
-import { type Attribute, type Definition, definitions, SEQUELIZE } from "./definitions";
+import { type Attribute, type Definition, definitions, recordTypeOf, SEQUELIZE } from "./definitions";
 import { plural, underscored } from "./names";
 
 type FieldMap = Map<string, ModelField>;
@@ -17,8 +17,8 @@ export interface Schema {
   readonly models: readonly Model[];
   /** By the name of the model, and of its class or constant. */
   readonly byName: ReadonlyMap<string, Model>;
-  /** The `define` call behind a record type that has no name of its own, such as `Model<Attributes>`. */
-  readonly byRecordType: ReadonlyMap<ts.Type, readonly ts.Node[]>;
+  /** Each `define` call whose record type has no name of its own, such as `Model<Attributes>`. */
+  readonly anonymous: readonly Pick<Definition, "typed" | "declarations">[];
 }
 
 function columnOf({ option }: Definition, attribute: string): string {
@@ -192,35 +192,41 @@ function attributesDeclaration(project: Project, record: ts.Type | undefined): t
   return isOwn && !ts.isClassLike(declaration) ? declaration : undefined;
 }
 
-export const schemaOf = weakMemo((project: Project): Schema => {
+export const schemaOf = lasting((project): Schema => {
   const all = definitions(project);
   const collector = new FieldCollector(all);
   for (const association of associations(project, all)) collector.add(association);
   const models = [...all, ...collector.joinTables.values()].map((definition): Model => {
-    const { name, declarations, isAbstract, option, recordType } = definition;
+    const { name, declarations, isAbstract, option, typed } = definition;
     return {
       name,
       declarations,
       table: isAbstract ? undefined : declarations.length === 0 ? name : tableOf(definition),
       schema: option("schema")?.string(),
-      base: attributesDeclaration(project, recordType),
+      base: attributesDeclaration(project, recordTypeOf(project, typed)),
       // A filter on a parent reaches its children by the first relation to it, which must be the association.
       fields: [...collector.of(definition).values()].sort(
         (a, b) => Number(b.stored === false) - Number(a.stored === false),
       ),
     };
   });
-  const anonymous = all.flatMap(({ recordType, declarations }) =>
-    recordType && attributesType(project, recordType) ? [[recordType, declarations] as const] : [],
-  );
+  const anonymous = all.flatMap(({ typed, declarations }) => {
+    const record = recordTypeOf(project, typed);
+    return record && attributesType(project, record) ? { typed, declarations } : [];
+  });
   return {
     models,
     byName: new Map(models.flatMap((model) => namesOf(model).map((name) => [name, model] as const))),
-    byRecordType: new Map(anonymous),
+    anonymous,
   };
 });
 
+const byRecordType = weakMemo(
+  (project: Project) =>
+    new Map(schemaOf(project).anonymous.map(({ typed, declarations }) => [recordTypeOf(project, typed), declarations])),
+);
+
 export function behindType(type: ts.Type, project: Project): readonly ts.Node[] | undefined {
   if (!attributesType(project, type)) return undefined;
-  return schemaOf(project).byRecordType.get(type) ?? [attributesDeclaration(project, type) ?? []].flat();
+  return byRecordType(project).get(type) ?? [attributesDeclaration(project, type) ?? []].flat();
 }

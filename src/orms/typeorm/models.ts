@@ -1,15 +1,17 @@
 import ts from "typescript";
-import { decoratorsOf, placeOf } from "../../entities/markers";
+import { placeOf } from "../../entities/markers";
 import type { DeclaredMarker, Model, ModelField, Relation } from "../../entities/model";
-import { isParameterProperty } from "../../program/classes";
 import { indexOf } from "../../program/file-index";
-import type { Project } from "../../program/project";
+import { weakMemo } from "../../program/memo";
+import { lasting, type Project } from "../../program/project";
 import { nameOf } from "../../program/syntax";
 import { CallSite } from "../../reading/call-site";
 import { contextOf } from "../../reading/context";
 import type { Operand } from "../../reading/operand";
 import { entriesOf, itemsOf, propertyOf } from "../../reading/structure";
 import {
+  decoratedClassesIn,
+  decoratedMembersOf,
   type Decorator,
   libraryDecorators,
   optionIn,
@@ -31,27 +33,25 @@ const RELATIONS: Readonly<Record<string, string>> = {
 
 type Option = (key: string) => Operand | undefined;
 
-export function models(project: Project): Model[] {
-  const inFile = project.carryover.memo(models, (file: ts.SourceFile) => [
-    ...indexOf(file)
-      .classes.filter(ts.isClassDeclaration)
-      .flatMap((node) => classModel(project, node) ?? []),
-    ...(file.text.includes("EntitySchema") ? indexOf(file).variables.filter(ts.isVariableDeclaration) : []).flatMap(
-      (node) => schemaModel(project, node) ?? [],
-    ),
-  ]);
-  return project.filesMatching(DECLARES_MODELS).flatMap(inFile);
-}
+const candidatesIn = weakMemo((file: ts.SourceFile) => [
+  ...decoratedClassesIn(file),
+  ...(file.text.includes("EntitySchema") ? indexOf(file).variables.filter(ts.isVariableDeclaration) : []),
+]);
+
+export const models = lasting((project): Model[] => {
+  // Typing in one entity must not have the others read again.
+  const modelOf = project.carryover.memo(candidatesIn, (node: ts.ClassDeclaration | ts.VariableDeclaration) =>
+    ts.isClassDeclaration(node) ? classModel(project, node) : schemaModel(project, node),
+  );
+  return project.found(DECLARES_MODELS, candidatesIn).flatMap((node) => modelOf(node) ?? []);
+});
 
 function classModel(project: Project, node: ts.ClassDeclaration): Model | undefined {
   const name = node.name?.text ?? "default";
   const own = libraryDecorators(project, node, TYPEORM).find((each) => /^(?:Child|View)?Entity$/.test(each.name));
-  const members = node.members.flatMap((member): ts.Node[] =>
-    ts.isConstructorDeclaration(member) ? member.parameters.filter(isParameterProperty) : [member],
+  const fields = decoratedMembersOf(node).flatMap(
+    (member) => memberField(member, libraryDecorators(project, member, TYPEORM)) ?? [],
   );
-  const fields = members
-    .filter((member) => decoratorsOf(member).length > 0)
-    .flatMap((member) => memberField(member, libraryDecorators(project, member, TYPEORM)) ?? []);
   if (!own) return fields.length > 0 ? { name, declarations: [node], fields } : undefined;
   const isView = own.name === "ViewEntity";
   const table =
