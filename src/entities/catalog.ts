@@ -165,13 +165,13 @@ export class Catalog {
   /** The entities that a value of this type may be. */
   readonly ofType = memo((type: ts.Type): readonly Entity[] => [...new Set(this.findInType(type))], { inCycle: [] });
 
-  /** Enough of an expression's type to tell its entity. Type arguments matter only in a promise and in an ORM's own types. */
+  /** Enough of an expression's type to tell its entity once awaited. Type arguments matter only in an ORM's own types. */
   tellingType(node: ts.Node): ts.Type {
     const { types } = this.project;
-    const rough = types.roughlyAt(node);
+    const rough = types.roughlyAwaitedAt(node);
     if (rough && this.isPlainCollection(rough)) return rough;
     const declaration = rough?.getSymbol()?.valueDeclaration;
-    const isPlain = declaration && ts.isClassLike(declaration) && types.declarationsOf(rough, "then").length === 0;
+    const isPlain = declaration && ts.isClassLike(declaration);
     const library = isPlain ? (packageOf(declaration) ?? "") : "";
     const isSettled = isPlain && !this.sources.some((source) => source.behindType && source.packages.includes(library));
     return isSettled ? rough : types.at(node);

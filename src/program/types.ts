@@ -66,10 +66,21 @@ export class Types {
 
   /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
   roughlyAt(node: ts.Node): ts.Type | undefined {
-    const [owner] = node.kind === ts.SyntaxKind.ThisKeyword ? [] : (this.written.classOf(this.asked(node)) ?? []);
+    return this.writtenClass(node, false) ?? this.declared.rough(node);
+  }
+
+  /** The same for what a promise gives, or for any other value itself. */
+  roughlyAwaitedAt(node: ts.Node): ts.Type | undefined {
+    const rough = this.writtenClass(node, true) ?? this.declared.rough(node);
+    return rough && !this.isThenable(rough) ? rough : undefined;
+  }
+
+  private writtenClass(node: ts.Node, isAwaited: boolean): ts.Type | undefined {
+    const declarations = this.written.classOf(this.asked(node), isAwaited);
+    const [owner] = node.kind === ts.SyntaxKind.ThisKeyword ? [] : (declarations ?? []);
     const name = owner && (ts.isClassDeclaration(owner) || ts.isInterfaceDeclaration(owner)) ? owner.name : undefined;
     const symbol = name && this.symbolAt(name);
-    return symbol ? this.checker.getDeclaredTypeOfSymbol(symbol) : this.declared.rough(this.asked(node));
+    return symbol && this.checker.getDeclaredTypeOfSymbol(symbol);
   }
 
   /** The expression's type, for a caller that does not look at its type arguments. */
@@ -204,8 +215,14 @@ export class Types {
     const [promised] =
       symbol?.name === "Promise" && symbol.declarations?.some(isPlatform) ? this.typeArguments(type) : [];
     if (promised && !(promised.flags & (ts.TypeFlags.Union | ts.TypeFlags.Instantiable))) return this.awaited(promised);
-    return (this.declarationsOf(type, "then").length > 0 ? this.checker.getAwaitedType(type) : undefined) ?? type;
+    return (this.isThenable(type) ? this.checker.getAwaitedType(type) : undefined) ?? type;
   });
+
+  private isThenable(type: ts.Type): boolean {
+    const generic = genericOf(type);
+    const isPlain = generic.isClassOrInterface() && this.written.lacks(generic.symbol.declarations ?? [], "then");
+    return !isPlain && this.declarationsOf(type, "then").length > 0;
+  }
 
   /** The instance type of a class or of anything else that can be constructed. */
   instance(type: ts.Type): ts.Type | undefined {

@@ -38,9 +38,16 @@ export class WrittenTypes {
     );
   }
 
-  /** The declarations of its class or interface. */
-  classOf(node: ts.Node): readonly ts.Node[] | undefined {
-    return this.settled(node)?.declarations;
+  /** The declarations of its class or interface or, if it is awaited, of what it promises. */
+  classOf(node: ts.Node, isAwaited: boolean): readonly ts.Node[] | undefined {
+    const shape = this.settled(node);
+    return (shape && isAwaited ? this.awaited(shape) : shape)?.declarations;
+  }
+
+  /** Whether this class or interface surely has no such member. */
+  lacks(declarations: readonly ts.Node[], name: string): boolean {
+    const instance = instanceOf(declarations);
+    return instance !== undefined && this.shapes.member(instance, name)?.declarations.length === 0;
   }
 
   /** The declarations of `node.name`. */
@@ -107,13 +114,16 @@ export class WrittenTypes {
         return commonTo(this.signaturesOf(basis)?.map((each) => this.resultOf(each, basis.scope)) ?? []);
       case "element":
         return shapes.of(shapes.argumentOf(basis, LIST));
-      case "await": {
-        const value = shapes.of(shapes.argumentOf(basis, PROMISE)) ?? basis;
-        return shapes.member(value, "then")?.declarations.length === 0 ? value : undefined;
-      }
+      case "await":
+        return this.awaited(basis);
       default:
         return basis;
     }
+  }
+
+  private awaited(shape: Shape): Shape | undefined {
+    const value = this.shapes.of(this.shapes.argumentOf(shape, PROMISE)) ?? shape;
+    return this.shapes.member(value, "then")?.declarations.length === 0 ? value : undefined;
   }
 
   /** What a variable or a member holds. A function stands for itself. */

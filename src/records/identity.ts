@@ -63,8 +63,8 @@ export function isList(run: Run, object: HeapObject): boolean {
   ) {
     return ts.isArrayLiteralExpression(object.node);
   }
-  const rough = object.lastSeen && types.roughlyAt(object.lastSeen);
-  const type = rough?.isClass() && types.declarationsOf(rough, "then").length === 0 ? rough : typeOf(run, object);
+  const rough = object.lastSeen && types.roughlyAwaitedAt(object.lastSeen);
+  const type = rough?.isClass() ? rough : typeOf(run, object);
   if (!type) return object.slots?.has(ANY_KEY) ?? false;
   const alternatives = types.alternatives(types.awaited(type));
   return (
