@@ -121,6 +121,38 @@ const EDITS = {
       @Entity(TABLE) export class Entry { @Column() cents!: number }`,
     "use.ts": `import type { DataSource } from "typeorm"; export const use = (db: DataSource) => db.query("DELETE FROM ledger");`,
   },
+  "a factory that another file's helper hands on": {
+    "main.ts": `
+      import { load, Payment } from "./payment";
+      export function make(): Payment { return «new Payment()|load()»; }`,
+    "payment.ts": PAYMENT,
+    "relay.ts": `import { make } from "./main"; export const relay = () => make();`,
+    "use.ts": `import { relay } from "./relay"; export function use() { relay().cents = 1; }`,
+  },
+  "a method that starts to return stored records, through an interface and another file's helper": {
+    "main.ts": `
+      import { load, Payment } from "./payment";
+      import type { Source } from "./relay";
+      export class Own implements Source { next(): Payment { return «new Payment()|load()»; } }`,
+    "payment.ts": PAYMENT,
+    "relay.ts": `
+      import type { Payment } from "./payment";
+      export interface Source { next(): Payment }
+      export const relay = (source: Source) => source.next();`,
+    "use.ts": `import { relay, type Source } from "./relay"; export function use(it: Source) { relay(it).cents = 1; }`,
+  },
+  "a name that a barrel starts to pass on": {
+    "main.ts": `export const «root|ROOT» = { path: "/" } as const;`,
+    "barrel.ts": `export * from "./main";`,
+    "use.ts": `import { ROOT } from "./barrel"; export const use = () => Object.assign(ROOT, { path: "" });`,
+  },
+  "the first table in a file": {
+    "main.ts": `
+      import { integer, pgTable } from "drizzle-orm/pg-core";
+      /** @immutable */
+      export const entries = «{}|pgTable("ledger", { cents: integer() })»;`,
+    "use.ts": `import type { Pool } from "pg"; export const use = (db: Pool) => db.query("DELETE FROM ledger");`,
+  },
   "a function that ties a marked row type to a table": `
     import type { Knex } from "knex";
     /** @immutable */
@@ -198,20 +230,47 @@ it("does not run a constructor again because the method being typed in reads its
   expect([runs.at(0), runs.at(-1)]).toEqual([true, false]);
 });
 
-it("reads no other file's entities again at a keystroke", () => {
-  const entity = `import { Column, Entity } from "typeorm"; @Entity() export class Entry { @Column() cents!: number }`;
-  const editor = startTyping({ "entry.ts": entity, "main.ts": "export {};" });
-  const [, second, third] = [1, 2, 3].map((count) => {
-    editor.type("main.ts", `import type { DataSource } from "typeorm"; export const count = ${count};`);
-    return analysisOf(editor.program(), readSettings(undefined)).flow.catalog.ofName("Entry");
+it("does not run another file's helper again at a keystroke", () => {
+  const editor = startTyping({
+    "payment.ts": `${PAYMENT} export function make() { return new Payment(); }`,
+    "main.ts": "export {};",
   });
-  expect(third.name).toBe("Entry");
-  expect(third).toBe(second);
+  const asked = vi.spyOn(Summaries.prototype, "workedOut");
+  const runs = [1, 12, 123].map((cents) => {
+    asked.mockClear();
+    editor.type("main.ts", `import { make } from "./payment"; export function typed() { make().cents = ${cents}; }`);
+    expect(editor.reports(["main.ts"])).toEqual([]);
+    return asked.mock.calls.some(([unit]) => unit.name?.text === "make");
+  });
+  asked.mockRestore();
+  expect([runs.at(0), runs.at(-1)]).toEqual([true, false]);
+});
+
+/** For each library, a file that uses it and declares no entity. */
+const SERVICES = {
+  typeorm: `import { Injectable } from "@nestjs/common"; import "typeorm"; @Injectable() export class Service {}`,
+  "mikro-orm": `import { Injectable } from "@nestjs/common"; import "@mikro-orm/core"; @Injectable() export class Service {}`,
+  sequelize: `import type { Sequelize } from "sequelize"; export declare const db: Sequelize;`,
+  mongoose: `import type { Connection } from "mongoose"; export declare const db: Connection;`,
+  drizzle: `import { sql } from "drizzle-orm"; export const one = () => sql.raw("1");`,
+  knex: `import type { Knex } from "knex"; export const all = (db: Knex) => new Set<string>([db.name]);`,
+  kysely: `import type { Kysely } from "kysely"; export declare const db: Pick<Kysely<any>, "destroy">;`,
+  prisma: `export const one = 1;`,
+};
+
+it.each(Object.entries(SERVICES))("reads no other file's %s entities again at a keystroke", (group, service) => {
+  const editor = startTyping({ ...readCases(group), "typed.ts": service });
+  const [, second, third] = [1, 2, 3].map((count) => {
+    editor.type("typed.ts", `${service} export const count = ${count};`);
+    return analysisOf(editor.program(), readSettings(undefined)).flow.catalog.models();
+  });
+  expect(third.length).toBeGreaterThan(0);
+  expect(third.filter((entity, at) => entity !== second[at]).map(({ name }) => name)).toEqual([]);
 });
 
 const RUNS = Number(process.env.TYPING_RUNS ?? 4);
 
-it.each(["conditions", "constants", "constants-from-the-wild", "hatches", "records", "typeorm"])(
+it.each(["conditions", "constants", "constants-from-the-wild", "hatches", "records", "typeorm", "knex"])(
   "reports in cases/%s what a new process would, whatever is typed into a body",
   (group) => {
     const files = readCases(group);

@@ -37,6 +37,41 @@ export async function uses(a: Base, b: Base, c: Base, d: Base, e: Base, f: Base,
 }
 `;
 
+const GENERICS = {
+  "store.ts": `
+    export class Left { side() {} }
+    export class Right { side() {} }
+    export class Cell<T> { value!: T; spare = new Holder<T>(); again(): this { return this; } }
+    export class Holder<T> { item!: T; list: T[] = []; later!: Promise<T | undefined>; map<T>(to: T): Holder<T> { return null!; } }
+    export type Swapped<A, B> = { first: B; second: A };
+    export interface Open { early: Left }
+    export default class Fallback { side() {} }`,
+  "inner.ts": `export * from "./store"; export * from "./barrel"; export { Right as Renamed } from "./store";`,
+  "barrel.ts": `export * from "./inner"; export class Left { side() {} } export * as all from "./store";`,
+  "more.ts": `import type { Right } from "./store"; declare module "./store" { interface Open { late: Right } }`,
+  "main.ts": `
+    import { all, Cell, Holder, Left, type Open, Renamed, Right, type Swapped } from "./barrel";
+    import Fallback from "./store";
+    class Mid<U> extends Cell<Holder<U>> {}
+    class Leaf extends Mid<Right> { own() { this.value.item.side(); this.again().own(); this.spare.item.item.side(); } }
+    const mixed = <T extends new (...args: any[]) => object>(base: T) => class extends base { side() {} };
+    class Mixed extends mixed(Right) {}
+    export async function uses(left: Left, renamed: Renamed, swapped: Swapped<Left, Right>, open: Open, holder: Holder<Left>) {
+      left.side(); renamed.side(); new Fallback().side(); new all.Left().side(); new Mixed().side();
+      swapped.first.side(); swapped.second.side();
+      open.early.side(); open.late.side();
+      holder.map(new Right()).item.side();
+      holder.list.forEach((each) => each.side());
+      (await holder.later)?.side();
+      new Leaf().again().value.list.at(0)?.side();
+    }
+    export function shadowed<Left extends Right>(left: Left) {
+      interface Renamed { side(): void }
+      const local = left as Renamed;
+      left.side(); local.side();
+    }`,
+};
+
 function open(files) {
   const root = layOut(files);
   const program = compile(
@@ -50,6 +85,7 @@ function open(files) {
 
 it.each([
   ["narrowed and generic values", { "main.ts": NARROWING }],
+  ["type arguments, barrels and shadowed names", GENERICS],
   ...["typeorm", "mikro-orm", "sequelize", "mongoose", "kysely"].map((group) => [`cases/${group}`, readCases(group)]),
 ])("gives the checker's own types and members for %s", (_, files) => {
   const { accesses, checker, types } = open(files);
@@ -64,7 +100,7 @@ it.each([
   expect(differences.map((access) => access.getText())).toEqual([]);
 });
 
-it("has no expression checked where declarations tell the member", () => {
+it("makes no type where annotations tell the member", () => {
   const { accesses, checker, types } = open({
     "main.ts": `
       import type { DataSource } from "typeorm";
@@ -77,10 +113,10 @@ it("has no expression checked where declarations tell the member", () => {
         }
       }`,
   });
-  const asked = [vi.spyOn(checker, "getTypeAtLocation"), vi.spyOn(checker, "getSymbolAtLocation")];
+  const asked = ["getTypeAtLocation", "getTypeOfSymbol", "getAliasedSymbol"].map((name) => vi.spyOn(checker, name));
   const found = accesses
     .filter((access) => access.name.text !== "toFixed")
     .map((access) => types.memberAt(access)[0].name.text);
   expect(found).toEqual(["lines", "cents", "getCount", "where", "createQueryBuilder", "getRepository", "db"]);
-  expect(asked.flatMap((spy) => spy.mock.calls).filter(([node]) => ts.isExpression(node.parent))).toEqual([]);
+  expect(asked.flatMap((spy) => spy.mock.calls)).toHaveLength(0);
 });
