@@ -32,21 +32,30 @@ export function summarise(flow: Flow, unit: ts.Node, reach: Reach, watcher?: Wat
   else finish(run, () => (run.frame.returned = evaluate(run, unit as ts.Expression)));
   const { frame, effects, callbacks, deferred, kept, flushes, findings } = run;
   run.state = frame.exit;
-  const stores = [...frame.exit.changedCells()].filter((cell) => isSeenByCallers(run, cell));
+  const stores: Cell<unknown>[] = [];
+  for (const cell of frame.exit.changedCells())
+    if (stores.length < MAX_STORES && isSeenByCallers(run, cell)) stores.push(cell);
   const { exit, whenTrue = [], whenFalse = [] } = frame;
   const returned = withoutLeaves(run, frame.returned);
+  const outputs = [
+    ...returned,
+    ...stores.flatMap(({ object }) => object ?? []),
+    ...effects.map(({ target }) => target),
+    ...kept.map(({ keeper }) => keeper),
+    ...[...whenTrue, ...whenFalse].map(({ object }) => object),
+  ];
   return {
     effects,
-    stores: stores.slice(0, MAX_STORES),
+    stores,
     returned,
-    exit,
+    exit: exit.about(outputs),
     callbacks,
     deferred,
     kept,
     whenTrue,
     whenFalse,
     flushes,
-    findings,
+    findings: run.isReported ? findings : [],
   };
 }
 

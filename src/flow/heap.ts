@@ -94,13 +94,19 @@ export class HeapObject {
 export function union(a: Value, b: Value): Value {
   if (a === b || b.length === 0) return a;
   if (a.length === 0) return b;
-  const added = b.filter((object) => !a.includes(object));
-  if (added.length === 0) return a;
-  const all = [...a, ...added];
-  if (all.length <= MAX_ALTERNATIVES) return all;
+  if (a.length === MAX_ALTERNATIVES && a.every(isShared)) return a;
+  let all: HeapObject[] | undefined;
+  for (const object of b) if (!a.includes(object)) (all ??= a.slice()).push(object);
+  if (!all || all.length <= MAX_ALTERNATIVES) return all ?? a;
   // When some must go, keep those that can lead to a report.
-  const isShared = ({ root, copies }: HeapObject): boolean => root.origin !== "fresh" || copies.length > 0;
-  return [...all.filter(isShared), ...all.filter((object) => !isShared(object))].slice(0, MAX_ALTERNATIVES);
+  const kept = all.filter(isShared);
+  for (const object of all) if (kept.length < MAX_ALTERNATIVES && !isShared(object)) kept.push(object);
+  kept.length = MAX_ALTERNATIVES;
+  return kept.every((object, at) => object === a[at]) ? a : kept;
+}
+
+function isShared({ root, copies }: HeapObject): boolean {
+  return root.origin !== "fresh" || copies.length > 0;
 }
 
 export function unionOf<T>(items: Iterable<T>, valueOf: (item: T) => Value): Value {

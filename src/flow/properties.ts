@@ -144,19 +144,33 @@ export function copyInto(run: Run, target: HeapObject, sources: Value, isBeingBu
 const MAX_REACH = 4;
 
 /** Whether any object that the value is, holds or shares properties with passes the test. */
-export function reaches(run: Run, value: Value, test: (object: HeapObject) => boolean): boolean {
-  let level = value;
-  for (let depth = 0; depth <= MAX_REACH && level.length > 0; depth++) {
-    if (level.some(test)) return true;
-    const next = new Set<HeapObject>();
-    for (const { slots, copies, held } of level) {
-      for (const object of copies) next.add(object);
-      if (slots)
-        for (const slot of slots.values())
-          for (const object of run.state.get(slot)) if (!isMarker(object)) next.add(object);
-      if (held) for (const object of [...held.values()].flat()) next.add(object);
+export function reaches(
+  { state }: Run,
+  value: Value,
+  test: (object: HeapObject) => boolean,
+  levels = MAX_REACH,
+  isOpen?: (object: HeapObject) => boolean,
+): boolean {
+  if (value.some(test)) return true;
+  if (!value.some(hasInside)) return false;
+  const seen = new Set([...value, UNTOUCHED, ABSENT]);
+  let [level, next] = [value, [] as HeapObject[]];
+  const passes = (object: HeapObject): boolean => {
+    if (seen.has(object)) return false;
+    seen.add(object);
+    if (hasInside(object)) next.push(object);
+    return test(object);
+  };
+  for (let depth = 0; depth < levels && level.length > 0; depth++, level = next, next = []) {
+    for (const { slots, copies, held } of isOpen ? level.filter(isOpen) : level) {
+      if (copies.some(passes)) return true;
+      if (slots) for (const slot of slots.values()) if (state.get(slot).some(passes)) return true;
+      if (held) for (const inside of held.values()) if (inside.some(passes)) return true;
     }
-    level = [...next];
   }
   return false;
+}
+
+function hasInside({ slots, copies, held }: HeapObject): boolean {
+  return slots !== undefined || copies.length > 0 || held !== undefined;
 }

@@ -2,7 +2,7 @@
 import type ts from "typescript";
 import type { Inputs } from "./calls";
 import type { HeapObject, Input, Value } from "./heap";
-import { isMarker, reaches } from "./properties";
+import { reaches } from "./properties";
 import type { Run } from "./run";
 import { LOCKED } from "./traits";
 
@@ -50,21 +50,14 @@ export function isFollowedObject(run: Run, object: HeapObject): boolean {
 const MAX_NESTING = 3;
 
 /** An instance answers for what it keeps: that is reported where it is handed over, or in its own class. */
-function holdsFollowed(run: Run, object: HeapObject, depth: number): boolean {
-  if (isFollowedObject(run, object)) return true;
-  const isInstance = object.origin === "fresh" ? object.isInstance : object.input?.at === "this";
-  return depth < MAX_NESTING && !isInstance && hasFollowedInside(run, object, depth);
-}
-
-function hasFollowedInside(run: Run, { slots, copies, held }: HeapObject, depth: number): boolean {
-  const test = (inner: HeapObject): boolean => !isMarker(inner) && holdsFollowed(run, inner, depth + 1);
-  if (slots) for (const slot of slots.values()) if (run.state.get(slot).some(test)) return true;
-  return copies.some(test) || (held !== undefined && [...held.values()].flat().some(test));
+function isOpen({ origin, isInstance, input }: HeapObject): boolean {
+  return origin === "fresh" ? !isInstance : input?.at !== "this";
 }
 
 /** Where there are records, any object may be one, since only its type tells. */
 export function isFollowed(run: Run, value: Value): boolean {
-  return run.flow.hasRecords || run.lockedClasses.size > 0 || value.some((object) => holdsFollowed(run, object, 0));
+  if (run.flow.hasRecords || run.lockedClasses.size > 0) return true;
+  return reaches(run, value, (object) => isFollowedObject(run, object), MAX_NESTING, isOpen);
 }
 
 /** A method sees for itself what its own class leaves in `this`, but a parent's method does not. */

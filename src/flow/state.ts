@@ -33,7 +33,9 @@ export class State {
   }
 
   get<T>(cell: Cell<T>): T {
-    return this.values.has(cell) ? (this.values.get(cell) as T) : cell.initial;
+    const value = this.values.get(cell);
+    // Only a trait can be set to nothing.
+    return value !== undefined || (cell.trait && this.values.has(cell)) ? (value as T) : cell.initial;
   }
 
   set<T>(cell: Cell<T>, value: T): void {
@@ -57,6 +59,26 @@ export class State {
 
   changedCells(): Iterable<Cell<unknown>> {
     return this.values.keys();
+  }
+
+  /** What is known of these objects and of all that they lead to. It lets the rest of a finished run be collected. */
+  about(objects: Iterable<HeapObject>): State {
+    const known = new State();
+    known.isDead = this.isDead;
+    const reached = new Set(objects);
+    const add = (object: HeapObject): unknown => reached.add(object);
+    const keep = (cell: Cell<unknown>): void => known.set(cell, this.get(cell));
+    for (const object of reached) {
+      if (object.holder) add(object.holder);
+      object.knownParts().forEach(add);
+      object.copies.forEach(add);
+      object.traits?.forEach(keep);
+      object.slots?.forEach((slot) => {
+        keep(slot);
+        this.get(slot).forEach(add);
+      });
+    }
+    return known;
   }
 
   /** Shares its map with the copy until one of them changes. */
