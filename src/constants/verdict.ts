@@ -3,8 +3,8 @@ import ts from "typescript";
 import type { ConstantFinding } from "../findings";
 import type { Flow } from "../flow/run";
 import { UNKNOWN_FIELDS } from "../policy/fields";
-import type { Project } from "../program/project";
-import { calledName, enclosingFunction, isCall, receiverOf, unwrap, wrapped } from "../program/syntax";
+import { anyOfWords, type Project } from "../program/project";
+import { calledName, enclosingFunction, isCall, nameOf, receiverOf, unwrap, wrapped } from "../program/syntax";
 import { isResultUnused } from "../program/uses";
 import { contextOf } from "../reading/context";
 import type { Constant } from "./constant";
@@ -26,10 +26,10 @@ export function judgeConstant(
   const { constant, path, mutation } = finding;
   // A marker on a schema or a table is about its rows.
   if (hasRecords && catalog.ofDeclaration(constant.declaration)?.model) return "fine";
-  const type = declaredType(project, constant);
   const { names: keys, rest } = mutation.kind === "assign" ? mutation.fields(contextOf(project)) : UNKNOWN_FIELDS;
   if (mutation.kind === "match") return movesPattern(project, finding) ? "fault" : "fine";
   if (constant.kind === "pattern" || keys.includes("lastIndex")) return "fine";
+  const type = declaredType(project, constant);
   const targets = typesAt(project, type, path);
   if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
     return "fine";
@@ -82,7 +82,8 @@ export function isStore(project: Project, { declaration, name }: Constant, isByN
   if (wordsOf(name).includes("empty")) return false;
   const value = initialValue(project, declaration);
   // A declaration file does not say how a constant starts.
+  if (value.exists && !startsEmpty(value)) return false;
   return (
-    (!value.exists || startsEmpty(value)) && (isByName || isWrittenByName(project, declaration, project.sourceFiles))
+    isByName || isWrittenByName(project, declaration, project.filesMatching(anyOfWords([nameOf(declaration) ?? ""])))
   );
 }

@@ -5,7 +5,7 @@ import { cached, memo, once } from "../program/memo";
 import { anyOfWords, lasting, type Project } from "../program/project";
 import { findAll, nameOf } from "../program/syntax";
 import { tieTo, withoutTies } from "../program/ties";
-import { isUntyped } from "../program/types";
+import { genericOf, isUntyped } from "../program/types";
 import { settingsKey, type Settings } from "../settings/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
@@ -229,8 +229,11 @@ export class Catalog {
     const entity = declarations
       .map((each) => this.ofDeclaration((ts.isTypeLiteralNode(each) ? aliasAround(each) : undefined) ?? each))
       .find(Boolean);
+    if (!entity) return [];
     // The constructor shares the class's symbol, but is no record.
-    return entity && type.getConstructSignatures().length === 0 && !type.getProperty("prototype") ? [entity] : [];
+    const isInstance =
+      genericOf(type).isClass() || (type.getConstructSignatures().length === 0 && !type.getProperty("prototype"));
+    return isInstance ? [entity] : [];
   }
 
   private ofModel(model: Model): Entity | undefined {
@@ -285,7 +288,10 @@ export class Catalog {
     const extending = declarations.filter(
       (each) => (ts.isClassLike(each) || ts.isInterfaceDeclaration(each)) && each.heritageClauses,
     );
-    const baseTypes = extending.flatMap((each) => types.bases(types.instance(types.at(each)) ?? types.at(each)));
+    const baseTypes = extending.flatMap((each) => {
+      const type = types.at(each);
+      return types.bases((ts.isClassExpression(each) ? types.instance(type) : undefined) ?? type);
+    });
     return baseTypes.flatMap((base) => this.findInType(base));
   }
 }

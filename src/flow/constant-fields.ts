@@ -4,19 +4,9 @@ import { type ClassNode, fieldAssignments, instanceMembers } from "../program/cl
 import { mentionsOf, within } from "../program/file-index";
 import { memo } from "../program/memo";
 import type { Project } from "../program/project";
-import {
-  branchesOf,
-  hasModifier,
-  isAccess,
-  isAssignment,
-  isFunction,
-  isThis,
-  keyOf,
-  nameOf,
-  unwrap,
-} from "../program/syntax";
+import { branchesOf, hasModifier, isAssignment, isFunction, isThis, nameOf, unwrap } from "../program/syntax";
 import { ANY_KEY } from "./heap";
-import { firstValueOf, givenToWhole } from "./suppliers";
+import { firstValueOf, givenToWhole, namedRoot } from "./suppliers";
 
 function isHidden(field: ts.Node | undefined): boolean {
   const { PrivateKeyword, ProtectedKeyword } = ts.SyntaxKind;
@@ -89,13 +79,8 @@ export class ConstantFields {
     if (branches) return branches.some((branch) => this.namesConstant(branch));
     if (ts.isObjectLiteralExpression(node))
       return node.properties.some((each) => ts.isSpreadAssignment(each) && this.namesConstant(each.expression));
-    const path: string[] = [];
-    for (let each = node; ; each = unwrap(each.expression)) {
-      const { declaration } = this.project.resolver.referent(each);
-      const constant = declaration && this.constants.of(declaration);
-      if (declaration || !isAccess(each))
-        return constant !== undefined && !constant.isLocal && this.constants.mayHoldObjectAt(constant, path);
-      path.unshift(keyOf(each) ?? ANY_KEY);
-    }
+    const { declaration, path } = namedRoot(this.project.resolver, node);
+    const constant = declaration && this.constants.of(declaration);
+    return constant !== undefined && !constant.isLocal && this.constants.mayHoldObjectAt(constant, path);
   }
 }

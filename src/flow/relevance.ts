@@ -26,7 +26,7 @@ import { FUNCTIONS, METHODS } from "./builtin-table";
 import { candidatesIn } from "./candidates";
 import { ConstantFields } from "./constant-fields";
 import { ANY_KEY } from "./heap";
-import { givenTo, givenToField, holdsData, resultsOf, storedBy } from "./suppliers";
+import { givenTo, givenToField, holdsData, namedRoot, resultsOf, storedBy } from "./suppliers";
 
 const { SyntaxKind } = ts;
 const MAX_NAMESAKES = 2;
@@ -174,20 +174,18 @@ export class Relevance {
 
   private named(node: ts.Identifier | ts.AccessExpression): Step<ts.Node> {
     const { resolver, members } = this.project;
-    const path: string[] = [];
-    for (let each: ts.Expression = node; ; each = unwrap(each.expression)) {
-      const { declaration } = resolver.referent(each);
-      const constant = declaration && this.constants.of(declaration);
-      if (constant && !constant.isLocal) return this.constants.mayHoldObjectAt(constant, path) ? FOUND : [];
-      if (declaration) return ts.isClassLike(declaration) || isFunction(declaration) ? [] : [declaration];
-      if (!isAccess(each)) return each === node ? [] : [each];
-      const name = keyOf(each) ?? ANY_KEY;
-      const owner = resolver.classOfThis(unwrap(each.expression));
-      const getter = owner && members().getters.has(name) ? resolver.inheritedMember(owner, name) : undefined;
-      if (owner) return getter ? [getter] : this.fieldSources(owner, name, path[0] === ANY_KEY ? undefined : path[0]);
-      if (this.fields.isPublicName(name)) return FOUND;
-      path.unshift(name);
+    const { root, declaration, path } = namedRoot(resolver, node);
+    const owner = declaration ? undefined : resolver.classOfThis(root);
+    const [field = ANY_KEY, ...below] = path;
+    if ((owner ? below : path).some(this.fields.isPublicName)) return FOUND;
+    if (owner) {
+      const getter = members().getters.has(field) ? resolver.inheritedMember(owner, field) : undefined;
+      return getter ? [getter] : this.fieldSources(owner, field, below[0] === ANY_KEY ? undefined : below[0]);
     }
+    if (!declaration) return root === node ? [] : [root];
+    const constant = this.constants.of(declaration);
+    if (constant && !constant.isLocal) return this.constants.mayHoldObjectAt(constant, path) ? FOUND : [];
+    return ts.isClassLike(declaration) || isFunction(declaration) ? [] : [declaration];
   }
 
   /** A method of another object is not looked into here: a constant is followed out of one object, not on through more. */

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { type ClassNode, constructorOf, fieldAssignments, membersByName } from "../program/classes";
 import { weakMemo } from "../program/memo";
-import { initializerOf } from "../program/resolver";
+import { initializerOf, type Resolver } from "../program/resolver";
 import { assignmentTo, bindingRoot, longestAccess, referencesTo } from "../program/scope";
 import {
   calledName,
@@ -11,10 +11,12 @@ import {
   isAccess,
   isFunction,
   isThis,
+  keyOf,
   nameOf,
   returnedExpressions,
   unwrap,
 } from "../program/syntax";
+import { ANY_KEY } from "./heap";
 
 const STORING_METHODS = new Set(["push", "unshift", "set", "add", "splice"]);
 const STORING_FUNCTIONS = /assign|merge|extend|defaults/i;
@@ -23,6 +25,19 @@ export function firstValueOf(declaration: ts.Node): ts.Expression | undefined {
   return ts.isParameter(declaration) || ts.isBindingElement(declaration)
     ? declaration.initializer
     : initializerOf(declaration);
+}
+
+/** Where a chain of properties starts: at the longest part of it that names a declaration, or else at its root. */
+export function namedRoot(
+  resolver: Resolver,
+  expression: ts.Expression,
+): { root: ts.Expression; declaration: ts.Node | undefined; path: string[] } {
+  const path: string[] = [];
+  for (let root = expression; ; root = unwrap(root.expression)) {
+    const { declaration } = resolver.referent(root);
+    if (declaration || !isAccess(root)) return { root, declaration, path };
+    path.unshift(keyOf(root) ?? ANY_KEY);
+  }
 }
 
 export function resultsOf(fn: FunctionNode): ts.Node[] {

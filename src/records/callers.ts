@@ -1,5 +1,5 @@
 // A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
-import ts from "typescript";
+import type ts from "typescript";
 import { summarise } from "../flow/functions";
 import type { HeapObject } from "../flow/heap";
 import { ALL_INPUTS } from "../flow/reach";
@@ -8,9 +8,9 @@ import { State } from "../flow/state";
 import { SAVED } from "../flow/traits";
 import { Translation } from "../flow/translation";
 import { unitOf } from "../flow/units";
-import { mentionsOf } from "../program/file-index";
-import { referencesTo } from "../program/scope";
-import { type Call, calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../program/syntax";
+import { functionName, usesIn } from "../program/call-search";
+import { anyOfWords } from "../program/project";
+import { type Call, contains } from "../program/syntax";
 
 export interface CallerCheck {
   /** The record, as a parameter of the helper or a part of one. */
@@ -22,25 +22,10 @@ const MAX_HELPERS = 16;
 
 /** The calls that run `fn`, or that take it as a callback. */
 function usesOf({ project }: Flow, fn: ts.Node): Call[] {
-  const name = nameOf(fn) ?? nameOf(wrapped(fn).parent);
+  const name = functionName(fn);
   if (name === undefined) return [];
-  const mentions = project.sourceFiles
-    .flatMap((file) => mentionsOf(name, file))
-    .flatMap((mention): readonly ts.Node[] =>
-      ts.isImportSpecifier(mention.parent) && mention.parent.propertyName === mention
-        ? referencesTo(mention.parent)
-        : [mention],
-    );
-  return mentions.flatMap((mention) => {
-    const use = wrapped(isAccess(mention.parent) && mention.parent.expression !== mention ? mention.parent : mention);
-    const { parent } = use;
-    if (!isCall(parent)) return [];
-    const isCallee = wrapped(calleeOf(parent)) === use;
-    const targets = isCallee
-      ? project.resolver.implementations(parent)
-      : [project.resolver.definition(use as ts.Expression).declaration];
-    return targets.includes(fn) ? [parent] : [];
-  });
+  const uses = project.filesMatching(anyOfWords([name])).flatMap((file) => usesIn(project.resolver, file, name));
+  return uses.filter(({ targets }) => targets.includes(fn)).map(({ call }) => call);
 }
 
 export function allCallersAllow(flow: Flow, check: CallerCheck, seen = new Set<ts.Node>()): boolean {

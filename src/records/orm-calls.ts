@@ -10,7 +10,7 @@ import type { Translation } from "../flow/translation";
 import type { Change, Result } from "../orms/adapter";
 import { type Fields, UNKNOWN_FIELDS } from "../policy/fields";
 import { argumentsOf, type Call, receiverOf } from "../program/syntax";
-import { type Context, contextOf } from "../reading/context";
+import type { Context } from "../reading/context";
 import { contextAlong } from "./bindings";
 import { noteAssignedFields, noteFilteredState } from "./conditions";
 import { entitiesOf } from "./identity";
@@ -18,11 +18,15 @@ import { type Occasion, recordsIn, valueOf } from "./occasion";
 import { judgeReading } from "./readings";
 import { flush, markSaved, queue } from "./saves";
 
+function readingContext({ flow }: Run, trail: Trail | undefined): Context {
+  return { ...contextAlong(flow.project, trail), skipsFilters: !flow.hasConditions() };
+}
+
 /** Gives the call's result if an adapter knows the call. */
 export function applyOrmCall(run: Run, call: Call, inputs: Inputs): Value | undefined {
   const { orms } = run.flow;
   if (!orms.mayRead(call)) return undefined;
-  const context = { ...contextOf(run.flow.project), skipsFilters: !run.flow.hasConditions() };
+  const context = readingContext(run, undefined);
   const reading = orms.read(context, call);
   if (!reading) return undefined;
   const values = new Map<ts.Node, Value>(
@@ -46,7 +50,7 @@ export function applyOrmCall(run: Run, call: Call, inputs: Inputs): Value | unde
 }
 
 export function replayDeferred(run: Run, { call, values }: DeferredCall, trail: Trail, translation: Translation): void {
-  const context = contextAlong(run.flow.project, trail);
+  const context = readingContext(run, trail);
   const reading = run.flow.orms.read(context, call);
   const translated = new Map([...values].map(([node, value]) => [node, translation.of(value)]));
   if (reading) judgeReading(run, { call, trail, values: translated, context }, reading);

@@ -5,6 +5,7 @@ import { ormProject } from "./orm-app.mjs";
 import { median } from "./variants.mjs";
 
 const EDITS = 200;
+const PLUGINS = ["write-once", "functional"];
 /** Compiled code lives on the heap too, and would pass for a leak. */
 const WITHOUT_COMPILERS = ["--no-opt", "--no-sparkplug", "--no-flush-bytecode"];
 
@@ -25,20 +26,22 @@ function paired(variants, count, run) {
 
 const times = (ratio) => `${ratio.toFixed(2)}×`;
 
-function lintRow({ name, folder, lines }, count = rounds) {
-  const typical = paired(["floor", "write-once", "functional"], count, (variant) =>
-    measure("lint-once.mjs", [variant, folder]),
-  );
-  const ratio = (variant, figure) => times(typical((round) => round[variant][figure] / round.floor[figure]));
+function lintRow({ name, folder, lines }, variants, count = rounds) {
+  const typical = paired(["floor", ...variants], count, (variant) => measure("lint-once.mjs", [variant, folder]));
+  const ratios = (figure, label) =>
+    Object.fromEntries(
+      variants.map((variant) => [
+        `${variant} ${label}`,
+        times(typical((round) => round[variant][figure] / round.floor[figure])),
+      ]),
+    );
   return {
     project: name,
     lines,
     "floor CPU": `${typical(({ floor }) => floor.cpu).toFixed(1)} s`,
-    "write-once": ratio("write-once", "cpu"),
-    functional: ratio("functional", "cpu"),
+    ...ratios("cpu", "CPU"),
     "floor memory": `${typical(({ floor }) => floor.megabytes).toFixed(0)} MB`,
-    "write-once memory": ratio("write-once", "megabytes"),
-    "functional memory": ratio("functional", "megabytes"),
+    ...ratios("megabytes", "memory"),
   };
 }
 
@@ -69,14 +72,17 @@ function editorRow({ name, folder }, file) {
 }
 
 const SECTIONS = {
-  lint: () => [packageProject("rxjs"), packageProject("mongodb"), ormProject(200)].map((project) => lintRow(project)),
+  lint: () =>
+    [packageProject("rxjs"), packageProject("mongodb"), ormProject(200)].map((project) =>
+      lintRow(project, ["no-debugger", ...PLUGINS]),
+    ),
   scale: () => [ormProject(100), ormProject(1000)].map(scaleRow),
   editor: () => [
     editorRow(packageProject("rxjs"), "src/internal/Observable.ts"),
     editorRow(packageProject("mongodb"), "src/collection.ts"),
     editorRow(ormProject(200), "src/m0/service.ts"),
   ],
-  effect: () => [lintRow(packageProject("effect"), 1)],
+  effect: () => [lintRow(packageProject("effect"), PLUGINS, 1)],
 };
 
 const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -8,6 +8,8 @@ import { BENCH } from "./corpus.mjs";
 /** Each loads its own plugin, so that start-up time counts against it. */
 const VARIANTS = {
   floor: async () => ({}),
+  // What ESLint itself spends once any rule is on.
+  "no-debugger": async () => ({ rules: { "no-debugger": "error" } }),
   "write-once": async () => (await import("eslint-plugin-write-once")).default.configs.recommended,
   async functional() {
     const entry = createRequire(path.join(BENCH, "package.json")).resolve("eslint-plugin-functional");

@@ -6,9 +6,9 @@ import type { Operation } from "../../entities/judge";
 import type { WriteFinding } from "../../findings";
 import { unitOf } from "../../flow/units";
 import type { Fields } from "../../policy/fields";
-import { mentionsOf } from "../../program/file-index";
+import { functionName, usesIn } from "../../program/call-search";
 import { memo } from "../../program/memo";
-import { calleeOf, contains, isAccess, isCall, nameOf, wrapped } from "../../program/syntax";
+import { contains } from "../../program/syntax";
 import type { Terminal } from "../terminal";
 import type { ProjectFile } from "./load";
 import type { Subject, Subjects } from "./subjects";
@@ -43,16 +43,10 @@ export function callsOnWay({ trail, node }: WriteFinding): ts.Node[] {
 }
 
 function isCalledIn({ source, analysis }: ProjectFile, name: string, fn: ts.Node): boolean {
-  return mentionsOf(name, source).some((mention) => {
-    const callee = wrapped(
-      isAccess(mention.parent) && mention.parent.expression !== mention ? mention.parent : mention,
-    );
-    const { parent } = callee;
-    if (!isCall(parent) || wrapped(calleeOf(parent)) !== callee) return false;
-    const isRecursive = source === fn.getSourceFile() && contains(fn, parent);
-    const { resolver } = analysis.flow.project;
-    return !isRecursive && resolver.implementations(parent).some((each) => nodeKey(each) === nodeKey(fn));
-  });
+  return usesIn(analysis.flow.project.resolver, source, name).some(
+    ({ call, isCallback, targets }) =>
+      !isCallback && !contains(fn, call) && targets.some((each) => nodeKey(each) === nodeKey(fn)),
+  );
 }
 
 function callersTest(files: readonly ProjectFile[], findings: readonly WriteFinding[]): (of: WriteFinding) => boolean {
@@ -60,7 +54,7 @@ function callersTest(files: readonly ProjectFile[], findings: readonly WriteFind
     findings.flatMap(({ node, trail }) => (trail ? `${nodeKey(node)} ${nodeKey(trail.next?.call ?? node)}` : [])),
   );
   const isCalled = memo((fn: ts.Node) => {
-    const name = ts.isSourceFile(fn) ? undefined : (nameOf(fn) ?? nameOf(wrapped(fn).parent));
+    const name = functionName(fn);
     return name !== undefined && files.some((file) => isCalledIn(file, name, fn));
   });
   // A caller that hands over a SELECT leaves no write to show for it.
