@@ -3,7 +3,7 @@
 import ts from "typescript";
 import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
 import { memo } from "./memo";
-import { TypeTests } from "./type-tests";
+import type { Signature, TypeTests } from "./type-tests";
 import { genericOf, isUntyped, type Types } from "./types";
 
 const { SyntaxKind, TypeFlags } = ts;
@@ -20,13 +20,16 @@ function isNamedObject(type: ts.Type): boolean {
 }
 
 export class DeclaredTypes {
-  private readonly tests = new TypeTests((callee) =>
-    this.present(callee)
-      ?.type.getCallSignatures()
-      .map(({ declaration }) => declaration),
-  );
+  constructor(
+    private readonly types: Types,
+    private readonly tests: TypeTests,
+  ) {}
 
-  constructor(private readonly types: Types) {}
+  signaturesAt(callee: ts.Node): (Signature | undefined)[] | undefined {
+    return this.present(callee)
+      ?.type.getCallSignatures()
+      .map(({ declaration }) => declaration);
+  }
 
   /** The type that the checker would give, where nothing can have narrowed it. */
   exact(node: ts.Node): ts.Type | undefined {

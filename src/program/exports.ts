@@ -14,31 +14,38 @@ function starredBy(statement: ts.Node): ts.Expression | undefined {
   return ts.isExportDeclaration(statement) && !statement.exportClause ? statement.moduleSpecifier : undefined;
 }
 
+/** What a module exports without a star. One that is assigned as a whole has no such table. */
+export function tableOf(module: ts.Symbol | undefined): ts.SymbolTable | undefined {
+  return module?.exports?.has(InternalSymbolName.ExportEquals) ? undefined : module?.exports;
+}
+
 /** Follows named imports and re-exports. Where it has no answer, the checker may still have one. */
 export class Exports {
   /** Keyed by the file, or the block of an ambient module, that has the stars. */
   private readonly holdersIn: (body: ts.Node) => Holders;
-  private readonly tableOf: (specifier: ts.Node) => ts.SymbolTable | undefined;
+  private readonly tableAt: (specifier: ts.Node) => ts.SymbolTable | undefined;
 
   constructor(carryover: Carryover, moduleAt: (specifier: ts.Node) => ts.Symbol | undefined) {
     this.holdersIn = carryover.memo("starred exports", (body: ts.Node) => this.findHolders(body), {
       inCycle: NO_HOLDERS,
     });
-    this.tableOf = memo((specifier) => {
-      const table = moduleAt(specifier)?.exports;
-      return table?.has(InternalSymbolName.ExportEquals) ? undefined : table;
-    });
+    this.tableAt = memo((specifier) => tableOf(moduleAt(specifier)));
   }
 
   /** What `import { name }` or `export { name } from` takes, which may be an alias in turn. */
   takenBy(alias: ts.Node): ts.Symbol | undefined {
     if (!ts.isImportSpecifier(alias) && !ts.isExportSpecifier(alias)) return undefined;
     const { moduleSpecifier } = ts.isImportSpecifier(alias) ? alias.parent.parent.parent : alias.parent.parent;
-    const name = ts.escapeLeadingUnderscores((alias.propertyName ?? alias.name).text);
-    const table = moduleSpecifier && name !== InternalSymbolName.Default ? this.tableOf(moduleSpecifier) : undefined;
+    return moduleSpecifier && this.named(this.tableAt(moduleSpecifier), (alias.propertyName ?? alias.name).text);
+  }
+
+  /** Only the checker knows what stands in for a missing default. */
+  named(table: ts.SymbolTable | undefined, text: string): ts.Symbol | undefined {
+    const name = ts.escapeLeadingUnderscores(text);
+    if (name === InternalSymbolName.Default) return undefined;
     if (!table || table.has(name)) return table?.get(name);
     const holder = this.starredIn(table).get(name);
-    return holder && this.tableOf(holder)?.get(name);
+    return holder && this.tableAt(holder)?.get(name);
   }
 
   private starredIn(table: ts.SymbolTable): Holders {
@@ -50,7 +57,7 @@ export class Exports {
     const holders = new Map<ts.__String, ts.Expression>();
     for (const statement of (body as ts.SourceFile).statements) {
       const specifier = starredBy(statement);
-      const table = specifier && this.tableOf(specifier);
+      const table = specifier && this.tableAt(specifier);
       if (!specifier || !table) continue;
       for (const name of table.keys()) if (!holders.has(name)) holders.set(name, specifier);
       for (const [name, holder] of this.starredIn(table)) if (!holders.has(name)) holders.set(name, holder);

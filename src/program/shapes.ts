@@ -1,6 +1,6 @@
 // What an annotation says of a value's members. Reading it takes names to be resolved, but no type to be made.
 import ts from "typescript";
-import { isParameterProperty } from "./classes";
+import { extendsClause, isParameterProperty } from "./classes";
 import { isPlatform } from "./libraries";
 import { addTo, weakMemo } from "./memo";
 import { typeParameterNamed } from "./scope";
@@ -93,6 +93,8 @@ export class Shapes {
 
   /** The member of this name, with no declarations if there is surely none. */
   member(holder: Shape, name: string, self = holder, depth = 0): Shape | undefined {
+    // A private name belongs to the class that spells it, which only `this` is sure to be.
+    if (name.startsWith("#") && holder.scope) return undefined;
     const declarations = holder.declarations.flatMap((owner) => membersIn(owner).get(name) ?? []);
     if (declarations.length > 0) return { declarations, scope: { owners: [], args: [], outer: holder.scope, self } };
     for (const base of this.bases(holder)) {
@@ -114,14 +116,16 @@ export class Shapes {
     return first && generic.test(nameOf(first) ?? "") && isPlatform(first) ? scope?.args[0] : undefined;
   }
 
+  /** A class's own base comes first, and is a value: a variable by a type's name may construct anything. */
   private *bases({ declarations, scope }: Shape): Generator<Shape | undefined> {
-    for (const owner of declarations)
-      for (const { token, types } of (owner as Partial<ts.ClassDeclaration>).heritageClauses ?? [])
-        for (const base of token === SyntaxKind.ExtendsKeyword ? types : []) {
-          const shape = this.named(base.expression, base, scope, 0);
-          // A variable by an interface's name may construct anything.
-          yield ts.isClassLike(owner) && !shape?.declarations.some(ts.isClassLike) ? undefined : shape;
-        }
+    const owner = declarations.find(ts.isClassLike);
+    const parent = owner && extendsClause(owner);
+    if (parent)
+      yield this.declarationsAt(parent.expression).some(ts.isClassLike)
+        ? this.named(parent.expression, parent, scope, 0)
+        : undefined;
+    for (const { heritageClauses } of declarations.filter(ts.isInterfaceDeclaration))
+      for (const base of heritageClauses?.[0]?.types ?? []) yield this.named(base.expression, base, scope, 0);
   }
 
   private named(

@@ -3,11 +3,11 @@ import ts from "typescript";
 import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
 import { indexOf, mentionsOf } from "./file-index";
 import { memo, weakMemo } from "./memo";
-import { enclosingFunction, isAccess, isUndefined, wrapped } from "./syntax";
+import { enclosingFunction, isAccess, isAssignment, isUndefined, keyOf, receiverOf, wrapped } from "./syntax";
 
 const { SyntaxKind } = ts;
 
-type Signature = ts.SignatureDeclaration | ts.JSDocSignature;
+export type Signature = ts.SignatureDeclaration | ts.JSDocSignature;
 
 const COMPARISONS = new Set([
   SyntaxKind.InstanceOfKeyword,
@@ -26,6 +26,7 @@ function isNullish(node: ts.Expression): boolean {
 function testOn(reference: ts.Node): ts.Node | undefined {
   const outer = wrapped(reference);
   const { parent } = outer;
+  if (isAssignment(parent) && parent.left === outer) return testOn(parent);
   if (ts.isBinaryExpression(parent))
     return COMPARISONS.has(parent.operatorToken.kind) && !isNullish(parent.right) ? parent : undefined;
   if (ts.isTypeOfExpression(parent) || ts.isSwitchStatement(parent)) return reference;
@@ -36,15 +37,18 @@ function testOn(reference: ts.Node): ts.Node | undefined {
   return call.expression === outer || isAccess(user) || ts.isAwaitExpression(user) ? undefined : call;
 }
 
-const testsIn = weakMemo((file: ts.SourceFile) =>
-  memo((word: string) =>
-    (word === "this" ? indexOf(file).selves : mentionsOf(word, file)).flatMap((mention) => {
-      const { parent } = mention;
-      const test = testOn(ts.isPropertyAccessExpression(parent) && parent.name === mention ? parent : mention);
+const testsIn = weakMemo((file: ts.SourceFile) => {
+  const byKey = indexOf(file).accesses.filter(ts.isElementAccessExpression);
+  const referenceAt = (mention: ts.Node): ts.Node =>
+    ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? mention.parent : mention;
+  return memo((word: string) => {
+    const mentions = word === "this" ? indexOf(file).selves : mentionsOf(word, file);
+    return [...mentions.map(referenceAt), ...byKey.filter((access) => keyOf(access) === word)].flatMap((reference) => {
+      const test = testOn(reference);
       return test ? { test, scope: enclosingFunction(test) ?? file } : [];
-    }),
-  ),
-);
+    });
+  });
+});
 
 function lastWordOf(node: ts.Node): string | undefined {
   const name = ts.isPropertyAccessExpression(node) ? node.name : node;
@@ -89,6 +93,9 @@ export class TypeTests {
     const isInferable = !ts.isExpressionStatement(call.parent);
     const isGuard = (declaration: Signature | undefined): boolean =>
       declaration?.type ? ts.isTypePredicateNode(declaration.type) : isInferable;
-    return this.signaturesOf(call.expression)?.some(isGuard) ?? isInferable;
+    return (
+      this.signaturesOf(call.expression)?.some(isGuard) ??
+      (isInferable || receiverOf(call)?.kind === SyntaxKind.SuperKeyword)
+    );
   });
 }

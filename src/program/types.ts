@@ -2,11 +2,12 @@ import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
 import type { Carryover } from "./carryover";
 import { DeclaredTypes } from "./declared-types";
-import { Exports } from "./exports";
+import { Exports, tableOf } from "./exports";
 import { isPlatform } from "./libraries";
 import { memo } from "./memo";
 import { declarationOf } from "./scope";
 import { isAccess } from "./syntax";
+import { TypeTests } from "./type-tests";
 import { WrittenTypes } from "./written-types";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
@@ -15,8 +16,11 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 
 /** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
-  private readonly declared = new DeclaredTypes(this);
-  private readonly written = new WrittenTypes(this);
+  private readonly tests: TypeTests = new TypeTests(
+    (callee) => this.written.signaturesAt(callee) ?? this.declared.signaturesAt(callee),
+  );
+  private readonly declared = new DeclaredTypes(this, this.tests);
+  private readonly written = new WrittenTypes(this, this.tests);
   private readonly exports: Exports;
   /** The declarations of what a name refers to, past any imports. */
   readonly declarationsAt: (name: ts.Node) => readonly ts.Declaration[];
@@ -144,7 +148,12 @@ export class Types {
   exportOf(module: ts.Node & { name?: ts.Node; symbol?: ts.Symbol }, name: string): ts.Symbol | undefined {
     // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
     const symbol = module.symbol ?? this.symbolAt(module.name ?? module);
-    return this.found(symbol && this.checker.tryGetMemberInModuleExports(name, symbol));
+    const listed = symbol && this.exports.named(tableOf(symbol), name);
+    return this.found(
+      listed
+        ? this.checker.getExportSymbolOfSymbol(listed)
+        : symbol && this.checker.tryGetMemberInModuleExports(name, symbol),
+    );
   }
 
   ofSymbol(symbol: ts.Symbol): ts.Type {

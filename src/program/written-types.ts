@@ -4,7 +4,7 @@ import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
 import { memo } from "./memo";
 import { instanceOf, type Scope, type Shape, Shapes, substituted } from "./shapes";
 import { isFunction } from "./syntax";
-import { TypeTests } from "./type-tests";
+import type { TypeTests } from "./type-tests";
 import type { Types } from "./types";
 
 const LIST = /^(?:Readonly)?Array$/;
@@ -29,9 +29,11 @@ function commonTo([first, ...others]: readonly (Shape | undefined)[]): Shape | u
 /** The cheapest way to a member. It has no answer where a type is inferred or computed, or may have been narrowed. */
 export class WrittenTypes {
   private readonly shapes: Shapes;
-  private readonly tests = new TypeTests((callee) => this.signaturesOf(this.shapeOf(callee)));
 
-  constructor(private readonly types: Types) {
+  constructor(
+    private readonly types: Types,
+    private readonly tests: TypeTests,
+  ) {
     this.shapes = new Shapes(
       (name) => types.declarationsAt(name),
       () => types.arrayDeclarations(),
@@ -62,6 +64,10 @@ export class WrittenTypes {
     const shape = this.settled(node);
     const type = substituted(shape && this.shapes.ancestor(shape, isAncestor)?.scope?.args[index])?.type;
     return type && ts.isTypeReferenceNode(type) && !type.typeArguments ? type : undefined;
+  }
+
+  signaturesAt(callee: ts.Node): ts.SignatureDeclaration[] | undefined {
+    return this.signaturesOf(this.shapeOf(callee));
   }
 
   private settled(node: ts.Node): Shape | undefined {
@@ -138,7 +144,8 @@ export class WrittenTypes {
     if (type) return this.shapes.of({ type, scope });
     if (initializer && isFunction(initializer)) return { declarations: [initializer], scope };
     const value = initializer && this.settled(initializer);
-    // It was read inside its class, where the type parameters are open.
+    // It was read inside its class, where `this` and the type parameters are open.
+    if (value && !value.scope && value.declarations.includes(holder.parent)) return scope?.self;
     const isBound = scope?.outer?.owners.some(isGeneric) === true;
     return value && isBound ? instanceOf(value.declarations) : value;
   }
@@ -149,8 +156,10 @@ export class WrittenTypes {
     const args = given.map((type) => ({ type, scope: undefined }));
     if (declarations.some(ts.isClassLike)) return instanceOf(declarations, args);
     const constructor = this.shapeOf(callee);
-    const signatures = (constructor?.declarations ?? [])
-      .flatMap((each): readonly ts.Node[] => (each as Partial<ts.InterfaceDeclaration>).members ?? [])
+    const parts = (constructor?.declarations ?? []) as readonly Partial<ts.InterfaceDeclaration>[];
+    if (parts.some(({ heritageClauses }) => heritageClauses)) return undefined;
+    const signatures = parts
+      .flatMap(({ members = [] }): readonly ts.Node[] => members)
       .filter(ts.isConstructSignatureDeclaration);
     return commonTo(signatures.map((each) => this.resultOf(each, constructor?.scope)));
   }

@@ -35,6 +35,15 @@ export async function uses(a: Base, b: Base, c: Base, d: Base, e: Base, f: Base,
   pick("sub").run();
   (await later).run();
 }
+
+class Checks { static sub(it: Base): asserts it is Sub {} check(it: Base): asserts it is Sub {} }
+class MoreChecks extends Checks { go(it: Base) { super.check(it); it.run(); } }
+export function moreUses(a: Base, b: Base, c: Base, next: () => Base) {
+  Checks.sub(a);
+  a.run();
+  while ((b = next()) instanceof Sub) b.run();
+  if (c["next"] instanceof Sub) c.next.run();
+}
 `;
 
 const GENERICS = {
@@ -65,6 +74,17 @@ const GENERICS = {
       (await holder.later)?.side();
       new Leaf().again().value.list.at(0)?.side();
     }
+    class Selfish { me = this; #own = new Left(); side(other: Heir) { other.#own.side(); this.#own.side(); } }
+    class Heir extends Selfish { #own = new Right(); override side() { new Heir().me.side(); } }
+    interface Sided { side(): void }
+    interface Merged extends Sided {}
+    class Merged extends Left {}
+    declare const Twin: new () => Right;
+    type Twin = Left;
+    class OfTwin extends Twin {}
+    interface MakesLeft { new (): Left }
+    interface MakesBoth extends MakesLeft { new (flag: 1): Right }
+    export const made = (Both: MakesBoth) => [new Merged().side, new OfTwin().side, new Both().side];
     export function shadowed<Left extends Right>(left: Left) {
       interface Renamed { side(): void }
       const local = left as Renamed;
