@@ -89,7 +89,7 @@ export class DeclaredTypes {
         return exactly(types.at(derivation.type));
       case "name": {
         const { declaration, name } = derivation;
-        const symbol = types.symbolAt((declaration && ts.getNameOfDeclaration(declaration)) ?? name);
+        const symbol = types.names.symbolAt((declaration && ts.getNameOfDeclaration(declaration)) ?? name);
         return exactly(symbol && types.ofSymbol(symbol));
       }
       case "variable": {

@@ -78,7 +78,7 @@ export class Resolver {
     this.lineage = carryover.memo("lineage", (owner: ClassNode) => this.findLineage(owner));
     this.imported = carryover.memo(
       "imports",
-      ({ name }: ts.Node & { name?: ts.Node }) => this.ofSymbol(name && types.symbolAt(name), undefined),
+      ({ name }: ts.Node & { name?: ts.Node }) => this.ofSymbol(name && types.names.symbolAt(name), undefined),
       { inCycle: NOTHING },
     );
   }
@@ -93,7 +93,7 @@ export class Resolver {
     if (isAccess(node)) return this.staticMember(node);
     const specifier = requiredModule(node);
     if (!specifier) return NOTHING;
-    const module = this.types.symbolAt(specifier);
+    const module = this.types.names.symbolAt(specifier);
     return this.ofSymbol(module, libraryName({ specifier: specifier.text }));
   }
 
@@ -233,8 +233,8 @@ export class Resolver {
     const name = external && (GLOBAL_OBJECTS.has(external) ? key : key === "default" ? external : `${external}.${key}`);
     if (!declaration) return { external: name };
     if (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)) {
-      const exported = this.types.exportOf(declaration, key);
-      const whole = exported ? undefined : this.types.exportOf(declaration, "export=");
+      const exported = this.types.names.exportOf(declaration, key);
+      const whole = exported ? undefined : this.types.names.exportOf(declaration, "export=");
       return whole ? this.memberOf(this.ofSymbol(whole, external), key, intoLiterals) : this.ofSymbol(exported, name);
     }
     if (name) return { external: name };
@@ -263,7 +263,7 @@ export class Resolver {
     let name = external;
     let declaration: ts.Node | undefined;
     let symbol = start;
-    for (let step = 0; symbol && step < MAX_ALIASES; step++, symbol = this.types.nextAlias(symbol)) {
+    for (let step = 0; symbol && step < MAX_ALIASES; step++, symbol = this.types.names.nextAlias(symbol)) {
       declaration = valueDeclarationOf(symbol.declarations, symbol.valueDeclaration);
       const imported = declaration && !packageOf(declaration) ? importOf(declaration) : undefined;
       if (imported) [name, declaration] = [libraryName(imported), undefined];

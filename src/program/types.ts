@@ -2,11 +2,9 @@ import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
 import type { Carryover } from "./carryover";
 import { DeclaredTypes } from "./declared-types";
-import { Exports, tableOf } from "./exports";
 import { isPlatform } from "./libraries";
 import { memo } from "./memo";
-import { declarationOf } from "./scope";
-import { isAccess } from "./syntax";
+import { Names } from "./names";
 import { TypeTests } from "./type-tests";
 import { WrittenTypes } from "./written-types";
 
@@ -14,32 +12,25 @@ const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
 const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyMap"]);
 
-/** The only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
+/** With `Names`, the only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
   private readonly tests: TypeTests = new TypeTests(
     (callee) => this.written.signaturesAt(callee) ?? this.declared.signaturesAt(callee),
   );
   private readonly declared = new DeclaredTypes(this, this.tests);
   private readonly written = new WrittenTypes(this, this.tests);
-  private readonly exports: Exports;
-  /** The declarations of what a name refers to, past any imports. */
-  readonly declarationsAt: (name: ts.Node) => readonly ts.Declaration[];
-  readonly arrayDeclarations: () => readonly ts.Declaration[];
+  readonly names: Names;
 
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly carryover: Carryover,
   ) {
-    this.exports = new Exports(carryover, (specifier) => this.symbolAt(specifier));
-    this.declarationsAt = carryover.memo("declarations", (name: ts.Node) => {
-      let symbol = this.symbolAt(name);
-      if (symbol && symbol.flags & ts.SymbolFlags.Alias) symbol = this.targetOf(symbol);
-      return symbol?.declarations ?? [];
-    });
-    this.arrayDeclarations = carryover.once(
-      "array",
-      () => this.inScope("Array", undefined, ts.SymbolFlags.Type)?.declarations ?? [],
-    );
+    this.names = new Names(checker, carryover, (node) => this.asked(node));
+  }
+
+  /** The declarations of what a name refers to, past any imports. */
+  declarationsAt(name: ts.Node): readonly ts.Declaration[] {
+    return this.names.declarationsAt(name);
   }
 
   /** The checker works an expression's type out anew each time it is asked. */
@@ -49,12 +40,13 @@ export class Types {
 
   /** The declarations of the member that `holder.name` or `holder["name"]` reads. */
   memberAt(access: ts.AccessExpression): readonly ts.Node[] {
-    if (!ts.isPropertyAccessExpression(access)) return this.symbolAt(access.argumentExpression)?.declarations ?? [];
+    if (!ts.isPropertyAccessExpression(access))
+      return this.names.symbolAt(access.argumentExpression)?.declarations ?? [];
     const { expression, name } = access;
     const written = this.writtenMember(expression, name.text);
     if (written) return written;
     const holder = this.declared.rough(expression);
-    return ((holder && this.apparentMember(holder, name.text)) ?? this.symbolAt(name))?.declarations ?? [];
+    return ((holder && this.apparentMember(holder, name.text)) ?? this.names.symbolAt(name))?.declarations ?? [];
   }
 
   /** The declarations of `holder.name`, where annotations alone tell them. */
@@ -83,7 +75,7 @@ export class Types {
     const declarations = this.written.classOf(this.asked(node), isAwaited);
     const [owner] = node.kind === ts.SyntaxKind.ThisKeyword ? [] : (declarations ?? []);
     const name = owner && (ts.isClassDeclaration(owner) || ts.isInterfaceDeclaration(owner)) ? owner.name : undefined;
-    const symbol = name && this.symbolAt(name);
+    const symbol = name && this.names.symbolAt(name);
     return symbol && this.checker.getDeclaredTypeOfSymbol(symbol);
   }
 
@@ -94,66 +86,12 @@ export class Types {
 
   /** The type of `this` in a class's instance members. */
   thisOf(node: ts.ClassLikeDeclaration): ts.Type | undefined {
-    const symbol = node.name && this.symbolAt(node.name);
+    const symbol = node.name && this.names.symbolAt(node.name);
     return symbol && (this.checker.getDeclaredTypeOfSymbol(symbol) as ts.InterfaceType).thisType;
   }
 
   apparentMember(type: ts.Type, name: string): ts.Symbol | undefined {
     return this.checker.getApparentType(type).getProperty(name);
-  }
-
-  symbolAt(node: ts.Node): ts.Symbol | undefined {
-    // Only a type tells which member is meant.
-    const isMember = !ts.isSourceFile(node) && isAccess(node.parent) && node.parent.expression !== node;
-    return this.found(this.importAt(node) ?? this.checker.getSymbolAtLocation(isMember ? this.asked(node) : node));
-  }
-
-  /** Asked what a name is, the checker would follow it to its end. */
-  private importAt(name: ts.Node): ts.Symbol | undefined {
-    if (!ts.isIdentifier(name)) return undefined;
-    const { parent } = name;
-    const isUse = ts.isTypeReferenceNode(parent) || (parent as Partial<ts.CallExpression>).expression === name;
-    const imported = isUse ? declarationOf(name) : undefined;
-    if (!imported || !ts.isImportSpecifier(imported)) return undefined;
-    const symbol = this.inScope(name.text, name, ts.SymbolFlags.Alias | ts.SymbolFlags.Type);
-    return symbol?.flags === ts.SymbolFlags.Alias ? symbol : undefined;
-  }
-
-  /** The native backend lacks the method. */
-  private inScope(name: string, from: ts.Node | undefined, meaning: ts.SymbolFlags): ts.Symbol | undefined {
-    return (this.checker as Partial<ts.TypeChecker>).resolveName?.(name, from, meaning, false);
-  }
-
-  /** One step along a chain of imports and re-exports. */
-  readonly nextAlias = memo((symbol: ts.Symbol): ts.Symbol | undefined => {
-    if (!(symbol.flags & ts.SymbolFlags.Alias)) return undefined;
-    return this.found(this.takenBy(symbol) ?? this.checker.getImmediateAliasedSymbol(symbol));
-  });
-
-  private takenBy({ declarations = [] }: ts.Symbol): ts.Symbol | undefined {
-    const [alias, merged] = declarations;
-    const taken = alias && !merged ? this.exports.takenBy(alias) : undefined;
-    return taken && this.checker.getExportSymbolOfSymbol(taken);
-  }
-
-  /** The end of a chain of imports and re-exports. */
-  private readonly targetOf: (alias: ts.Symbol) => ts.Symbol | undefined = memo(
-    (alias) => {
-      const taken = this.found(this.takenBy(alias) ?? this.checker.getAliasedSymbol(alias));
-      return taken?.flags === ts.SymbolFlags.Alias ? this.targetOf(taken) : taken;
-    },
-    { inCycle: undefined },
-  );
-
-  exportOf(module: ts.Node & { name?: ts.Node; symbol?: ts.Symbol }, name: string): ts.Symbol | undefined {
-    // The checker knows a CommonJS file by no symbol, and the native backend's nodes carry none.
-    const symbol = module.symbol ?? this.symbolAt(module.name ?? module);
-    const listed = symbol && this.exports.named(tableOf(symbol), name);
-    return this.found(
-      listed
-        ? this.checker.getExportSymbolOfSymbol(listed)
-        : symbol && this.checker.tryGetMemberInModuleExports(name, symbol),
-    );
   }
 
   ofSymbol(symbol: ts.Symbol): ts.Type {
@@ -311,11 +249,6 @@ export class Types {
     const signature = this.checker.getSignatureFromDeclaration(this.asked(fn));
     const { NoTruncation, UseFullyQualifiedType } = ts.TypeFormatFlags;
     return signature ? this.checker.signatureToString(signature, undefined, NoTruncation | UseFullyQualifiedType) : "";
-  }
-
-  private found(symbol: ts.Symbol | undefined): ts.Symbol | undefined {
-    this.carryover.noteSymbol(symbol);
-    return symbol;
   }
 
   private asked<T extends ts.Node>(node: T): T {

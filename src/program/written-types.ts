@@ -36,7 +36,7 @@ export class WrittenTypes {
   ) {
     this.shapes = new Shapes(
       (name) => types.declarationsAt(name),
-      () => types.arrayDeclarations(),
+      () => types.names.arrayDeclarations(),
     );
   }
 
