@@ -57,9 +57,7 @@ export class Catalog {
 
   /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
   private readonly index = once((): ModelIndex => {
-    const models = withoutTies(() =>
-      ([] as Model[]).concat(...this.sources.map((source) => source.models(this.project))),
-    );
+    const models = withoutTies(() => this.sources.flatMap((source) => source.models(this.project)));
     const last = this.project.carryover.slot(
       `models ${settingsKey(this.settings)}`,
       (): { index?: ModelIndex } => ({}),

@@ -34,7 +34,8 @@ export class CarriedSummaries {
   /** A mutation and a finding are read further on demand, with the checker of their own program. */
   keep(unit: ts.Node, reach: Reach, outcome: Outcome): void {
     const byUnit = outcome.effects.length === 0 ? this.byUnit() : undefined;
-    const summary = byUnit && { ...outcome, findings: [] };
-    if (byUnit && summary) cached(byUnit, unit, () => new Map<Reach, Summary>()).set(reach, summary);
+    if (!byUnit) return;
+    const withoutFindings: Outcome = { ...outcome, findings: [] };
+    cached(byUnit, unit, () => new Map<Reach, Summary>()).set(reach, withoutFindings);
   }
 }

@@ -17,6 +17,7 @@ import {
   isCall,
   isFunction,
   isThis,
+  isVariable,
   isWrapper,
   keyOf,
   keyTakenBy,
@@ -88,8 +89,7 @@ export class Demand {
   private next(place: Place): Step<Place> {
     const { node, depth, key, mayLeave } = place;
     this.project.carryover.noteNode(node);
-    if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node))
-      return this.fromVariable(node, place);
+    if (isVariable(node)) return this.fromVariable(node, place);
     if (isFunction(node)) return selvesIn(node).flatMap((each) => this.at(each, depth, false, key));
     const { parent } = node;
     const on = (to: ts.Node, change = 0): Place[] =>
@@ -104,7 +104,7 @@ export class Demand {
     if (ts.isArrayLiteralExpression(parent)) return on(parent, 1);
     if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent))
       return this.at(parent.parent, depth + 1, mayLeave, nameOf(parent));
-    if (ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isBindingElement(parent)) return on(parent);
+    if (isVariable(parent)) return on(parent);
     if (ts.isForOfStatement(parent))
       return ts.isVariableDeclarationList(parent.initializer)
         ? parent.initializer.declarations.flatMap((each) => on(each, -2))

@@ -11,6 +11,7 @@ import {
   isAccess,
   isFunction,
   isThis,
+  isVariable,
   keyOf,
   nameOf,
   returnedExpressions,
@@ -86,9 +87,7 @@ export function givenToField(owner: ClassNode, name: string, key: string | undef
 export function givenTo(declaration: ts.Node): ts.Node[] {
   const first = firstValueOf(declaration);
   const sources: ts.Node[] = first && !isFunction(unwrap(first)) ? [first] : [];
-  const isVariable =
-    ts.isVariableDeclaration(declaration) || ts.isParameter(declaration) || ts.isBindingElement(declaration);
-  if (!isVariable || declaration.getSourceFile().isDeclarationFile) return sources;
+  if (!isVariable(declaration) || declaration.getSourceFile().isDeclarationFile) return sources;
   const root = bindingRoot(declaration);
   if (root !== declaration) sources.push(root);
   if (ts.isForOfStatement(root.parent.parent)) sources.push(root.parent.parent.expression);

@@ -4,7 +4,7 @@ import { thisContainer } from "../program/classes";
 import { cached } from "../program/memo";
 import { initializerOf } from "../program/resolver";
 import { declarationOf, isModuleLevel, reassignmentsOf } from "../program/scope";
-import { type Access, contains, isFunction, isThis, rootOf, unwrap } from "../program/syntax";
+import { type Access, contains, isFunction, isThis, isVariable, rootOf, unwrap } from "../program/syntax";
 import { define, inputObject } from "./functions";
 import { type HeapObject, NOTHING, union, type Value } from "./heap";
 import { heldByVariable } from "./held";
@@ -53,9 +53,7 @@ function outerValue(run: Run, declaration: ts.Node): Value {
   if (isFunction(fn) && (fn === declaration || reassignmentsOf(declaration).length === 0))
     return [run.create("function", fn)];
   const view = viewOf(run, declaration);
-  const isLocal =
-    (ts.isVariableDeclaration(declaration) || ts.isParameter(declaration) || ts.isBindingElement(declaration)) &&
-    !isModuleLevel(declaration);
+  const isLocal = isVariable(declaration) && !isModuleLevel(declaration);
   const own = isLocal
     ? union(view, [run.create("captured", declaration)])
     : view.length > 0

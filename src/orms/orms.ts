@@ -1,9 +1,9 @@
 import ts from "typescript";
 import { Catalog } from "../entities/catalog";
-import { packageOf } from "../program/libraries";
+import { declaredAs } from "../program/libraries";
 import { addTo } from "../program/memo";
 import type { Project } from "../program/project";
-import { type Call, calledName, type FunctionNode, nameOf } from "../program/syntax";
+import { type Call, calledName, type FunctionNode } from "../program/syntax";
 import { CallSite } from "../reading/call-site";
 import type { Context } from "../reading/context";
 import type { Settings } from "../settings/settings";
@@ -71,10 +71,7 @@ export class Orms {
     return heritage
       .flatMap(({ expression }) => this.project.types.declarationsAt(expression))
       .some((declaration) =>
-        this.adapters.some(
-          ({ packages, migrationTypes }) =>
-            packages.includes(packageOf(declaration) ?? "") && migrationTypes?.includes(nameOf(declaration) ?? ""),
-        ),
+        this.adapters.some(({ packages, migrationTypes = [] }) => declaredAs(packages, ...migrationTypes)(declaration)),
       );
   }
 }

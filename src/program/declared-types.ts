@@ -1,7 +1,7 @@
 // Asked for an expression's type, the checker follows the control flow before it and checks the call around it.
 // Most often the declarations alone give the same answer, for a fraction of the work.
 import ts from "typescript";
-import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
+import { type Derivation, derivationOf, firstDerivationOf, LIST } from "./derivation";
 import { memo } from "./memo";
 import type { Signature, TypeTests } from "./type-tests";
 import { genericOf, isUntyped, type Types } from "./types";
@@ -108,7 +108,7 @@ export class DeclaredTypes {
         return this.ofResult(derivation.from, derivation.by === "new");
       case "element":
         return this.derived(derivation.from, (list) =>
-          /^(?:Readonly)?Array$/.test(list.getSymbol()?.name ?? "") ? types.typeArguments(list)[0] : undefined,
+          LIST.test(list.getSymbol()?.name ?? "") ? types.typeArguments(list)[0] : undefined,
         );
       case "await":
         return this.isAlwaysThere(derivation.from) ? this.derived(derivation.from, types.awaited) : undefined;

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { thisContainer } from "./classes";
 import { declarationOf } from "./scope";
-import { branchesOf, calledName, isFunction, isStatic, keyTakenBy, nameOf, receiverOf } from "./syntax";
+import { branchesOf, calledName, isFunction, isStatic, isVariable, keyTakenBy, nameOf, receiverOf } from "./syntax";
 
 const { SyntaxKind } = ts;
 
@@ -18,11 +18,10 @@ export type Derivation =
   | { readonly by: "call" | "new" | "await" | "nonNull" | "same" | "element"; readonly from: ts.Node }
   | { readonly by: "branches"; readonly branches: readonly ts.Node[] };
 
-const TAKES_ELEMENTS = /^(?:forEach|map|flatMap|filter|find(?:Last)?(?:Index)?|some|every)$/;
+/** The types whose one argument is what an `element` step gives. */
+export const LIST = /^(?:Readonly)?Array$/;
 
-function isVariable(node: ts.Node): node is ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement {
-  return ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node);
-}
+const TAKES_ELEMENTS = /^(?:forEach|map|flatMap|filter|find(?:Last)?(?:Index)?|some|every)$/;
 
 function isValueName(name: ts.Identifier): boolean {
   const { parent } = name;

@@ -42,6 +42,12 @@ export function isAccess(node: ts.Node): node is Access {
   return node.kind === SyntaxKind.PropertyAccessExpression || node.kind === SyntaxKind.ElementAccessExpression;
 }
 
+export function isVariable(
+  node: ts.Node,
+): node is ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement {
+  return ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node);
+}
+
 export function isThis(node: ts.Node): boolean {
   return node.kind === SyntaxKind.ThisKeyword || node.kind === SyntaxKind.SuperKeyword;
 }

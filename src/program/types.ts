@@ -72,8 +72,8 @@ export class Types {
   }
 
   private writtenClass(node: ts.Node, isAwaited: boolean): ts.Type | undefined {
-    const declarations = this.written.classOf(this.asked(node), isAwaited);
-    const [owner] = node.kind === ts.SyntaxKind.ThisKeyword ? [] : (declarations ?? []);
+    this.asked(node);
+    const owner = node.kind === ts.SyntaxKind.ThisKeyword ? undefined : this.written.classOf(node, isAwaited)?.[0];
     const name = owner && (ts.isClassDeclaration(owner) || ts.isInterfaceDeclaration(owner)) ? owner.name : undefined;
     const symbol = name && this.names.symbolAt(name);
     return symbol && this.checker.getDeclaredTypeOfSymbol(symbol);

@@ -1,13 +1,12 @@
 // Which class or interface an expression is an instance of, read from the annotations behind it.
 import ts from "typescript";
-import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
+import { type Derivation, derivationOf, firstDerivationOf, LIST } from "./derivation";
 import { memo } from "./memo";
 import { instanceOf, type Scope, type Shape, Shapes, substituted } from "./shapes";
 import { isFunction } from "./syntax";
 import type { TypeTests } from "./type-tests";
 import type { Types } from "./types";
 
-const LIST = /^(?:Readonly)?Array$/;
 const PROMISE = /^Promise$/;
 
 function isSignature(node: ts.Node): node is ts.SignatureDeclaration {

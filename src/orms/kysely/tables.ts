@@ -34,7 +34,7 @@ const genericsIn = weakMemo((file: ts.SourceFile) => {
 });
 
 function databaseOf({ types }: Project, holder: ts.Type): ts.Type | undefined {
-  return types.argumentsFor(types.instance(holder) ?? holder, declaredAs(["kysely"], "QueryCreator"))?.[0];
+  return types.argumentsFor(types.instance(holder) ?? holder, declaredAs(KYSELY, "QueryCreator"))?.[0];
 }
 
 /** The name in its declaration where it is a plain name, which all its uses then have in common. */
@@ -62,15 +62,17 @@ const databases = lasting((project): ts.Node[] => {
   return [...found];
 });
 
-export const tableMaps = weakMemo((project: Project): ts.Type[] => [
-  ...new Set(databases(project).map(project.types.at)),
-]);
+function typesOf({ types }: Project, nodes: readonly ts.Node[]): ts.Type[] {
+  return [...new Set(nodes.map(types.at))];
+}
 
-/** A file that takes a `Kysely<DB>` is often the one being typed in, and leaves the `DB` as it is. */
+export const tableMaps = weakMemo((project: Project) => typesOf(project, databases(project)));
+
+/** A file that takes a `Kysely<DB>` is often the one being typed in, which ties `tableMaps` but leaves the `DB` as it is. */
 export function models(project: Project): Model[] {
   const { types, carryover } = project;
   const nodes = databases(project);
-  const read = (): Model[] => withSharedTypes(tableMapModels(types, KYSELY, [...new Set(nodes.map(types.at))]));
+  const read = (): Model[] => withSharedTypes(tableMapModels(types, KYSELY, typesOf(project, nodes)));
   const places = nodes.map((node) => `${node.getSourceFile().fileName}:${node.pos}`).join();
   return carryover.memo(models, read)(places);
 }

@@ -3,7 +3,7 @@ import ts from "typescript";
 import { dataMembersOf, decoratorsOf, isTypeDeclaration } from "../../entities/markers";
 import { extendsClause } from "../../program/classes";
 import { indexOf } from "../../program/file-index";
-import { packageOf } from "../../program/libraries";
+import { declaredAs, packageOf } from "../../program/libraries";
 import { weakMemo } from "../../program/memo";
 import type { Project } from "../../program/project";
 import { calledName, hasModifier, isAssignment, nameOf, wrapped } from "../../program/syntax";
@@ -34,6 +34,8 @@ export interface Definition {
   /** For `define`, what has the model's type. */
   readonly typed?: ts.Node;
 }
+
+export const isLibraryModel = declaredAs(SEQUELIZE, "Model");
 
 const MAY_DEFINE = /sequelize|\bextends\b/i;
 const IMPORTS_SEQUELIZE = /["']sequelize(?:-typescript)?["']/;
@@ -71,8 +73,6 @@ export function definitions(project: Project): Definition[] {
 }
 
 function modelClasses(project: Project): ts.ClassLikeDeclaration[] {
-  const isLibraryModel = (node: ts.Node): boolean =>
-    nameOf(node) === "Model" && SEQUELIZE.includes(packageOf(node) ?? "");
   return [
     ...project.found(MAY_DEFINE, subclassesIn),
     ...project.found(IMPORTS_SEQUELIZE, compiledSubclassesIn, "all"),

@@ -8,7 +8,7 @@ import { isUntyped } from "../../program/types";
 import type { Operand } from "../../reading/operand";
 import { optionIn } from "../decorators";
 import { type Association, associations, finderOf, isKey, namesOf } from "./associations";
-import { type Attribute, type Definition, definitions, recordTypeOf, SEQUELIZE } from "./definitions";
+import { type Attribute, type Definition, definitions, isLibraryModel, recordTypeOf, SEQUELIZE } from "./definitions";
 import { plural, underscored } from "./names";
 
 type FieldMap = Map<string, ModelField>;
@@ -177,10 +177,8 @@ class FieldCollector {
 }
 
 function attributesType({ types }: Project, record: ts.Type): ts.Type | undefined {
-  const isModel = ({ name, valueDeclaration }: ts.Symbol): boolean =>
-    name === "Model" && valueDeclaration !== undefined && SEQUELIZE.includes(packageOf(valueDeclaration) ?? "");
-  const symbol = record.getSymbol();
-  const [attributes] = symbol && isModel(symbol) ? types.typeArguments(record) : [];
+  const declaration = record.getSymbol()?.valueDeclaration;
+  const [attributes] = declaration && isLibraryModel(declaration) ? types.typeArguments(record) : [];
   return attributes && !isUntyped(attributes) ? attributes : undefined;
 }
 
