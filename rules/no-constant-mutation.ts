@@ -1,9 +1,9 @@
 import type { Constant } from "../src/constants/constant";
 import { remediesFor } from "../src/constants/remedies";
 import { placeOf } from "../src/entities/markers";
-import type { ConstantFinding } from "../src/findings";
-import { isAnyKey } from "../src/flow/heap";
-import { lineOf } from "../src/program/syntax";
+import type { ConstantFinding } from "../src/engine/findings";
+import { isAnyKey } from "../src/interpreter/heap";
+import { lineOf } from "../src/syntax/nodes";
 import { createRule, type Report } from "./support/create-rule";
 import { placeText, spanOf, wayText } from "./support/wording";
 

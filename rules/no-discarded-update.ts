@@ -1,4 +1,4 @@
-import { discardedUpdatesIn } from "../src/discarded-updates";
+import { discardedUpdatesIn } from "../src/engine/discarded-updates";
 import { createRule } from "./support/create-rule";
 import { snippet, spanOf } from "./support/wording";
 

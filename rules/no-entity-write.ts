@@ -1,4 +1,4 @@
-import { lineOf } from "../src/program/syntax";
+import { lineOf } from "../src/syntax/nodes";
 import { createRule } from "./support/create-rule";
 import { spanOf, wayText, writeText } from "./support/wording";
 import {

@@ -1,7 +1,7 @@
-import { hatchAllowance } from "../src/allowances";
-import type { HatchFinding } from "../src/findings";
+import { hatchAllowance } from "../src/engine/allowances";
+import type { HatchFinding } from "../src/engine/findings";
 import { rulesSilencedBy } from "../src/hatches/directives";
-import { nodeAt } from "../src/program/syntax";
+import { nodeAt } from "../src/syntax/nodes";
 import { createRule, type Report } from "./support/create-rule";
 import type { LintedFile } from "./support/linted-file";
 import { listText, spanOf } from "./support/wording";

@@ -1,5 +1,5 @@
 import { unsafeHatches } from "../src/hatches/safety";
-import { isIn } from "../src/settings/paths";
+import { isIn } from "../src/policy/paths";
 import { createRule } from "./support/create-rule";
 import { spanOf } from "./support/wording";
 

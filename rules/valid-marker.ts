@@ -1,4 +1,4 @@
-import { type BadMarker, badMarkersIn } from "../src/marker-check";
+import { type BadMarker, badMarkersIn } from "../src/engine/marker-check";
 import { describeMarkerProblem } from "../src/policy/problem-text";
 import { createRule } from "./support/create-rule";
 import { placeText } from "./support/wording";

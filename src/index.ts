@@ -1,5 +1,5 @@
 import { plugin, type RuleOptions as Options } from "./plugin";
-import type { Settings as AllSettings } from "./settings/settings";
+import type { Settings as AllSettings } from "./policy/settings";
 
 const writeOnce = plugin;
 

@@ -6,7 +6,7 @@ import noEscapeHatch from "../rules/no-escape-hatch";
 import requireFrozenConstant from "../rules/require-frozen-constant";
 import safeEscapeHatch from "../rules/safe-escape-hatch";
 import validMarker from "../rules/valid-marker";
-import { manifest } from "./manifest";
+import { manifest } from "./support/manifest";
 
 const rules = {
   "no-entity-write": noEntityWrite,

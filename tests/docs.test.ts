@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, it } from "vitest";
 import { plugin } from "../src/plugin";
-import { DEFAULT_SETTINGS } from "../src/settings/settings";
+import { DEFAULT_SETTINGS } from "../src/policy/settings";
 import { check } from "./support/cases";
 import { layOut, REPOSITORY } from "./support/project";
 

@@ -1,6 +1,6 @@
 import type { JSONSchema, TSESLint } from "@typescript-eslint/utils";
-import { manifest } from "../../src/manifest";
-import { orGiveUp } from "../../src/program/give-up";
+import { manifest } from "../../src/support/manifest";
+import { orGiveUp } from "../../src/support/give-up";
 import { type LintedFile, openFile, SETUP_MESSAGES, type SetupMessageId } from "./linted-file";
 
 export interface Report<MessageId extends string> {

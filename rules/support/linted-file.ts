@@ -1,11 +1,11 @@
 import type { TSESLint } from "@typescript-eslint/utils";
 import type ts from "typescript";
-import { analysisOf, type Fault } from "../../src/analysis";
-import type { HatchFinding } from "../../src/findings";
-import type { Flow } from "../../src/flow/run";
-import { cached, once } from "../../src/program/memo";
-import { projectRoot } from "../../src/settings/paths";
-import { readSettings, type Settings, SettingsError } from "../../src/settings/settings";
+import { analysisOf, type Fault } from "../../src/engine/analysis";
+import type { HatchFinding } from "../../src/engine/findings";
+import type { Flow } from "../../src/interpreter/run";
+import { cached, once } from "../../src/support/memo";
+import { projectRoot } from "../../src/policy/paths";
+import { readSettings, type Settings, SettingsError } from "../../src/policy/settings";
 
 export interface LintedFile {
   readonly source: ts.SourceFile;

@@ -1,9 +1,9 @@
 // The parts that reports share: a place, a snippet, an underline, and the way to a write.
 import path from "node:path";
 import ts from "typescript";
-import type { Trail } from "../../src/flow/summary";
+import type { Trail } from "../../src/interpreter/summary";
 import type { Place } from "../../src/policy/policy";
-import { constructorOf } from "../../src/program/classes";
+import { constructorOf } from "../../src/syntax/classes";
 import {
   calledName,
   calleeOf,
@@ -14,8 +14,8 @@ import {
   lineOf,
   nameOf,
   parametersOf,
-} from "../../src/program/syntax";
-import { relativePath } from "../../src/settings/paths";
+} from "../../src/syntax/nodes";
+import { relativePath } from "../../src/policy/paths";
 
 const MAX_SNIPPET = 48;
 const MAX_STEPS = 6;

@@ -1,12 +1,12 @@
 // `no-entity-write` and `no-bypass-write` word a forbidden write in the same way.
 import type { JSONSchema } from "@typescript-eslint/utils";
-import type { Fault } from "../../src/analysis";
+import type { Fault } from "../../src/engine/analysis";
 import type { Entity } from "../../src/entities/entity";
 import type { Breach } from "../../src/entities/judge";
-import type { WriteFinding } from "../../src/findings";
+import type { WriteFinding } from "../../src/engine/findings";
 import { formatCondition, formatTag } from "../../src/policy/marker";
 import type { Condition, Policy } from "../../src/policy/policy";
-import { isAccess, receiverOf, isCall, rootOf, unwrap } from "../../src/program/syntax";
+import { isAccess, receiverOf, isCall, rootOf, unwrap } from "../../src/syntax/nodes";
 import type { Report } from "./create-rule";
 import type { LintedFile } from "./linted-file";
 import { listText, placeText, snippet, spanOf, wayText } from "./wording";

@@ -1,4 +1,4 @@
-import { manifest } from "../manifest";
+import { manifest } from "../support/manifest";
 import { type Command, type Flags, readArguments } from "./arguments";
 import { audit } from "./audit";
 import { CommandError, EXIT, messageOf } from "./errors";

@@ -1,11 +1,11 @@
 import ts from "typescript";
 import { ANY_TAG, tagOn } from "../entities/tags";
 import { parseMarker } from "../policy/marker";
-import { packageOf } from "../program/libraries";
-import { memo, weakMemo } from "../program/memo";
+import { packageOf } from "../program/packages";
+import { memo, weakMemo } from "../support/memo";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { isModuleLevel, reassignmentsOf } from "../program/scope";
+import { isModuleLevel, reassignmentsOf } from "../syntax/scope";
 import {
   argumentsOf,
   type Call,
@@ -18,7 +18,7 @@ import {
   nameOf,
   unwrap,
   wrapped,
-} from "../program/syntax";
+} from "../syntax/nodes";
 import { isUntyped } from "../program/types";
 import type { Constant } from "./constant";
 import {

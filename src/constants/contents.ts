@@ -1,13 +1,13 @@
 // What a constant starts out holding, as far as its initializer tells.
 import ts from "typescript";
-import { excludedKeys, isAnyKey, isVariableKey } from "../flow/heap";
+import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/heap";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { calleeOf, isFunction, isUndefined, unwrap } from "../program/syntax";
+import { calleeOf, isFunction, isUndefined, unwrap } from "../syntax/nodes";
 import { isUntyped, mayBeObject } from "../program/types";
-import { contextOf } from "../reading/context";
-import { literalOf, Operand } from "../reading/operand";
-import { entriesOf, itemsOf } from "../reading/structure";
+import { contextOf } from "../evaluate/context";
+import { literalOf, Operand } from "../evaluate/operand";
+import { entriesOf, itemsOf } from "../evaluate/structure";
 import type { Constant } from "./constant";
 
 export function initialValue(project: Project, declaration: ts.Node): Operand {

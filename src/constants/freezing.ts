@@ -1,6 +1,6 @@
 import ts from "typescript";
 import type { Project } from "../program/project";
-import { calledName, calleeOf, isFunction, isWrapper, nameOf } from "../program/syntax";
+import { calledName, calleeOf, isFunction, isWrapper, nameOf } from "../syntax/nodes";
 
 const DEEP_NAME = /deep[-_]?freeze|freeze[-_]?(?:deep|all|recursive)/i;
 

@@ -1,10 +1,10 @@
 // Changes that involve a class: its private upkeep, and flows that its type shows cannot happen.
 import ts from "typescript";
-import type { ConstantFinding } from "../findings";
-import { isAnyKey, isVariableKey } from "../flow/heap";
-import { isPlatform } from "../program/libraries";
+import type { ConstantFinding } from "../engine/findings";
+import { isAnyKey, isVariableKey } from "../interpreter/heap";
+import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
-import { isAccess, isThis, keyOf, nameOf, unwrap } from "../program/syntax";
+import { isAccess, isThis, keyOf, nameOf, unwrap } from "../syntax/nodes";
 import { initialValue, spelledAt, typesAt } from "./contents";
 import { freezeKind } from "./freezing";
 

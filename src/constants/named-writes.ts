@@ -1,11 +1,11 @@
 // Writes that spell out the constant's name, which is what deliberate ones nearly always do.
 import ts from "typescript";
-import { FUNCTIONS, METHODS } from "../flow/builtin-table";
-import { mentionsOf } from "../program/file-index";
+import { FUNCTIONS, METHODS } from "../libraries/builtins";
+import { mentionsOf } from "../syntax/file-index";
 import type { Project } from "../program/project";
-import { assignmentTo, longestAccess } from "../program/scope";
-import { calledName, calleeOf, isAccess, isIncrement, nameOf, unwrap, wrapped } from "../program/syntax";
-import { isResultUnused } from "../program/uses";
+import { assignmentTo, longestAccess } from "../syntax/scope";
+import { calledName, calleeOf, isAccess, isIncrement, nameOf, unwrap, wrapped } from "../syntax/nodes";
+import { isResultUnused } from "../syntax/uses";
 
 /** Whether the expression is the constant, or a path below it, by its own name. */
 export function namesConstant(

@@ -1,6 +1,6 @@
 // A global or sticky RegExp remembers where its last match ended.
 import ts from "typescript";
-import { assignmentTo } from "../program/scope";
+import { assignmentTo } from "../syntax/scope";
 import {
   calledName,
   contains,
@@ -11,8 +11,8 @@ import {
   keyOf,
   unwrap,
   wrapped,
-} from "../program/syntax";
-import type { Operand } from "../reading/operand";
+} from "../syntax/nodes";
+import type { Operand } from "../evaluate/operand";
 
 export function keepsPosition(value: Operand): boolean {
   return value.origins().some((origin) => {

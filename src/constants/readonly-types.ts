@@ -1,9 +1,9 @@
 import ts from "typescript";
-import { isPlatform } from "../program/libraries";
-import { cached, weakMemo } from "../program/memo";
+import { isPlatform } from "../program/packages";
+import { cached, weakMemo } from "../support/memo";
 import type { Project } from "../program/project";
-import { moduleNames, typeParameterNamed } from "../program/scope";
-import { hasModifier } from "../program/syntax";
+import { moduleNames, typeParameterNamed } from "../syntax/scope";
+import { hasModifier } from "../syntax/nodes";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
 

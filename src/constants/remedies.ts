@@ -1,15 +1,15 @@
 // Edits that would leave a constant alone. Each may change behaviour, so none is applied unasked.
 import ts from "typescript";
-import type { ConstantFinding } from "../findings";
-import { ALL_INPUTS } from "../flow/reach";
-import type { Flow } from "../flow/run";
-import { instanceMembers, memberNamed } from "../program/classes";
-import { isPlatform } from "../program/libraries";
+import type { ConstantFinding } from "../engine/findings";
+import { ALL_INPUTS } from "../interpreter/reach";
+import type { Flow } from "../interpreter/run";
+import { instanceMembers, memberNamed } from "../syntax/classes";
+import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
-import { bindingRoot, declarationOf, longestAccess, reassignmentsOf } from "../program/scope";
-import { argumentsOf, calledName, findAll, isAccess, isCall, isThis, keyOf, rootOf, unwrap } from "../program/syntax";
+import { bindingRoot, declarationOf, longestAccess, reassignmentsOf } from "../syntax/scope";
+import { argumentsOf, calledName, findAll, isAccess, isCall, isThis, keyOf, rootOf, unwrap } from "../syntax/nodes";
 import { isUntyped, mayBeObject } from "../program/types";
-import { isResultUnused } from "../program/uses";
+import { isResultUnused } from "../syntax/uses";
 
 export interface Edit {
   readonly start: number;

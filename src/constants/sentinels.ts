@@ -1,11 +1,11 @@
 // Constants that stand in for "nothing yet", and that the code replaces before it writes.
 import ts from "typescript";
-import type { ConstantFinding } from "../findings";
+import type { ConstantFinding } from "../engine/findings";
 import { exactly, excludes } from "../policy/constraint";
 import type { Project } from "../program/project";
-import { calleeOf, isAccess, keyOf, unwrap } from "../program/syntax";
-import { constraintOfType, literalOf, type Operand } from "../reading/operand";
-import { entriesOf } from "../reading/structure";
+import { calleeOf, isAccess, keyOf, unwrap } from "../syntax/nodes";
+import { constraintOfType, literalOf, type Operand } from "../evaluate/operand";
+import { entriesOf } from "../evaluate/structure";
 import { initialValue, spelledAt } from "./contents";
 import { typedTarget } from "./instances";
 

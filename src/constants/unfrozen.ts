@@ -1,9 +1,9 @@
 // Constants that nothing stops from changing at run time.
 import ts from "typescript";
-import type { Flow } from "../flow/run";
+import type { Flow } from "../interpreter/run";
 import type { Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
-import { isStatic, unwrap } from "../program/syntax";
+import { isStatic, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
 import { freezeKind, isAsConst } from "./freezing";
 import { isWrittenByName } from "./named-writes";

@@ -1,12 +1,12 @@
 // Whether a change to a constant is a fault, by the kind of constant.
 import ts from "typescript";
-import type { ConstantFinding } from "../findings";
-import type { Flow } from "../flow/run";
+import type { ConstantFinding } from "../engine/findings";
+import type { Flow } from "../interpreter/run";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { anyOfWords, type Project } from "../program/project";
-import { calledName, enclosingFunction, isCall, nameOf, receiverOf, unwrap, wrapped } from "../program/syntax";
-import { isResultUnused } from "../program/uses";
-import { contextOf } from "../reading/context";
+import { calledName, enclosingFunction, isCall, nameOf, receiverOf, unwrap, wrapped } from "../syntax/nodes";
+import { isResultUnused } from "../syntax/uses";
+import { contextOf } from "../evaluate/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
 import { declaredType, holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";

@@ -1,9 +1,9 @@
 // A parameter, local, field or result of a readonly type protects only what that type forbids.
 import ts from "typescript";
-import type { ConstantFinding } from "../findings";
-import { isPlatform } from "../program/libraries";
+import type { ConstantFinding } from "../engine/findings";
+import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
-import { branchesOf, isFunction, isThis, returnedExpressions, rootOf, unwrap } from "../program/syntax";
+import { branchesOf, isFunction, isThis, returnedExpressions, rootOf, unwrap } from "../syntax/nodes";
 import { readonlyTypesAt } from "./contents";
 import { typedTarget } from "./instances";
 

@@ -1,5 +1,5 @@
 import { named, NO_FIELDS, type Fields } from "../policy/fields";
-import { addTo, weakMemo } from "../program/memo";
+import { addTo, weakMemo } from "../support/memo";
 import type { Catalog } from "./catalog";
 import type { Entity, Field } from "./entity";
 

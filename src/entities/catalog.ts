@@ -1,12 +1,12 @@
 import ts from "typescript";
-import { extendsClause } from "../program/classes";
-import { isPlatform, packageOf } from "../program/libraries";
-import { cached, memo, once } from "../program/memo";
+import { extendsClause } from "../syntax/classes";
+import { isPlatform, packageOf } from "../program/packages";
+import { cached, memo, once } from "../support/memo";
 import { anyOfWords, lasting, type Project } from "../program/project";
-import { findAll, nameOf } from "../program/syntax";
-import { tieTo, withoutTies } from "../program/ties";
+import { findAll, nameOf } from "../syntax/nodes";
+import { tieTo, withoutTies } from "../support/ties";
 import { genericOf, isUntyped } from "../program/types";
-import { settingsKey, type Settings } from "../settings/settings";
+import { settingsKey, type Settings } from "../policy/settings";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
 import { aliasAround, IMMUTABLE_DECORATOR, isTypeDeclaration, markerOn, type TypeDeclaration } from "./markers";

@@ -1,5 +1,5 @@
 import { parseMarker } from "../policy/marker";
-import { type Settings, withoutTag } from "../settings/settings";
+import { type Settings, withoutTag } from "../policy/settings";
 import type { Catalog } from "./catalog";
 import { sqlName } from "./entity";
 import { taggedIn, tagOn } from "./tags";

@@ -1,10 +1,10 @@
 import ts from "typescript";
 import { parseMarker } from "../policy/marker";
 import { type Marker, PLAIN_MARKER, type Policy } from "../policy/policy";
-import { addTo } from "../program/memo";
+import { addTo } from "../support/memo";
 import type { Project } from "../program/project";
-import { nameOf } from "../program/syntax";
-import { type Settings, withoutTag } from "../settings/settings";
+import { nameOf } from "../syntax/nodes";
+import { type Settings, withoutTag } from "../policy/settings";
 import { Entity, type Field, sqlName } from "./entity";
 import { firstMissingField, type Shape } from "./field-check";
 import { dataMembersOf, markerOn } from "./markers";

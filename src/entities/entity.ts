@@ -1,6 +1,6 @@
 import type ts from "typescript";
 import type { Condition, Policy } from "../policy/policy";
-import { once } from "../program/memo";
+import { once } from "../support/memo";
 import type { Model, ModelField } from "./model";
 
 export interface Field extends ModelField {

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { nearest } from "../policy/nearest";
-import { isParameterProperty } from "../program/classes";
-import { calleeOf, findOwn, isAccess, isAssignment, isCall, isStatic, isThis, lineOf, nameOf } from "../program/syntax";
+import { isParameterProperty } from "../syntax/classes";
+import { calleeOf, findOwn, isAccess, isAssignment, isCall, isStatic, isThis, lineOf, nameOf } from "../syntax/nodes";
 import type { Place } from "../policy/policy";
 import type { DeclaredMarker } from "./model";
 import { tagOn } from "./tags";

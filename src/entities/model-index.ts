@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { addTo } from "../program/memo";
+import { addTo } from "../support/memo";
 import { sqlName } from "./entity";
 import type { Model } from "./model";
 

@@ -1,8 +1,8 @@
 // Tags are read from the comment text. The compiler's JSDoc misses some places, such as one-line object literals.
 import ts from "typescript";
 import { type Tag, tagsIn } from "../policy/tags";
-import { addTo, weakMemo } from "../program/memo";
-import { isAssignment } from "../program/syntax";
+import { addTo, weakMemo } from "../support/memo";
+import { isAssignment } from "../syntax/nodes";
 
 export type TagName = "immutable" | "mutable" | "escapehatch";
 

@@ -1,10 +1,10 @@
 // A write that only compiles because its author overrode the compiler is a hatch rather than a slip.
 import ts from "typescript";
-import type { HatchFinding, WriteFinding } from "../findings";
-import type { Flow } from "../flow/run";
+import type { HatchFinding, WriteFinding } from "../engine/findings";
+import type { Flow } from "../interpreter/run";
 import { initializerOf } from "../program/resolver";
-import { declarationOf } from "../program/scope";
-import { argumentsOf, isAccess, isCall, isWrapper, receiverOf, unwrap } from "../program/syntax";
+import { declarationOf } from "../syntax/scope";
+import { argumentsOf, isAccess, isCall, isWrapper, receiverOf, unwrap } from "../syntax/nodes";
 
 const UNPROTECTING_TYPE = /^any$|Mutable|Write?able|-readonly/;
 

@@ -2,14 +2,14 @@
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
 import { decoratorsOf } from "../entities/markers";
-import type { HatchFinding } from "../findings";
-import type { HeapObject } from "../flow/heap";
-import type { Flow, Run } from "../flow/run";
+import type { HatchFinding } from "../engine/findings";
+import type { HeapObject } from "../interpreter/heap";
+import type { Flow, Run } from "../interpreter/run";
 import type { Fields } from "../policy/fields";
-import { memo, weakMemo } from "../program/memo";
+import { memo, weakMemo } from "../support/memo";
 import { initializerOf } from "../program/resolver";
-import { assignmentTo } from "../program/scope";
-import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../program/syntax";
+import { assignmentTo } from "../syntax/scope";
+import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../syntax/nodes";
 import { entitiesOf, typeOf } from "../records/identity";
 
 interface Guarding {

@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { ANY_TAG, taggedIn, tagOn } from "../entities/tags";
-import { mentionsOf } from "../program/file-index";
-import { once } from "../program/memo";
+import { mentionsOf } from "../syntax/file-index";
+import { once } from "../support/memo";
 import { anyOfWords, type Project } from "../program/project";
 import { initializerOf } from "../program/resolver";
 import {
@@ -14,8 +14,8 @@ import {
   nameOf,
   unwrap,
   wrapped,
-} from "../program/syntax";
-import type { Settings } from "../settings/settings";
+} from "../syntax/nodes";
+import type { Settings } from "../policy/settings";
 
 /** Knows the functions that open a window for mutation. */
 export class Hatches {

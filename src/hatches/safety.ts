@@ -1,7 +1,7 @@
 // Ways in which a hatch can stay open for longer than its author meant.
 import ts from "typescript";
-import type { Flow } from "../flow/run";
-import { referencesTo } from "../program/scope";
+import type { Flow } from "../interpreter/run";
+import { referencesTo } from "../syntax/scope";
 import {
   calledName,
   calleeOf,
@@ -17,7 +17,7 @@ import {
   returnedExpressions,
   rootOf,
   wrapped,
-} from "../program/syntax";
+} from "../syntax/nodes";
 
 export interface UnsafeHatch {
   readonly problem: "noFinally" | "closesEarly" | "notAwaited" | "assertsInside";

@@ -1,12 +1,12 @@
 import type { Entity } from "../entities/entity";
-import type { Inputs } from "../flow/calls";
-import { ANY_KEY, type HeapObject, union, unionOf, type Value } from "../flow/heap";
-import { read } from "../flow/properties";
-import type { Run } from "../flow/run";
-import { argumentsOf, type Call, receiverOf } from "../program/syntax";
-import { contextOf } from "../reading/context";
-import { Operand } from "../reading/operand";
-import { isString, itemsOf } from "../reading/structure";
+import type { Inputs } from "../interpreter/calls";
+import { ANY_KEY, type HeapObject, union, unionOf, type Value } from "../interpreter/heap";
+import { read } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import { argumentsOf, type Call, receiverOf } from "../syntax/nodes";
+import { contextOf } from "../evaluate/context";
+import { Operand } from "../evaluate/operand";
+import { isString, itemsOf } from "../evaluate/structure";
 import { entitiesOf } from "../records/identity";
 
 /** What a hatch allows writes to while its callback runs. One that names nothing allows them all. */

@@ -1,9 +1,9 @@
 // The calls of a function, found by its name.
 import ts from "typescript";
-import { mentionsOf } from "./file-index";
+import { mentionsOf } from "../syntax/file-index";
 import type { Resolver } from "./resolver";
-import { referencesTo } from "./scope";
-import { type Call, calleeOf, isAccess, isCall, nameOf, wrapped } from "./syntax";
+import { referencesTo } from "../syntax/scope";
+import { type Call, calleeOf, isAccess, isCall, nameOf, wrapped } from "../syntax/nodes";
 
 export interface Use {
   readonly call: Call;

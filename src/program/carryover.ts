@@ -1,9 +1,9 @@
 // An editor makes a new program at each keystroke, in which all files but one are the very same objects.
 import type ts from "typescript";
 import { type EditedPart, editedPart, isInPart } from "./edited-part";
-import { cached, memo, type MemoOptions } from "./memo";
+import { cached, memo, type MemoOptions } from "../support/memo";
 import { dependantsOf, type ImportedFiles, isPlainModule } from "./module-graph";
-import { tieCounts, tieTo } from "./ties";
+import { tieCounts, tieTo } from "../support/ties";
 
 type Fact = (edited: ts.SourceFile) => string | boolean;
 

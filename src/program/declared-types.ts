@@ -2,7 +2,7 @@
 // Most often the declarations alone give the same answer, for a fraction of the work.
 import ts from "typescript";
 import { type Derivation, derivationOf, firstDerivationOf, LIST } from "./derivation";
-import { memo } from "./memo";
+import { memo } from "../support/memo";
 import type { Signature, TypeTests } from "./type-tests";
 import { genericOf, isUntyped, type Types } from "./types";
 

@@ -1,8 +1,17 @@
 // Where an expression or a variable gets its type from, by syntax alone.
 import ts from "typescript";
-import { thisContainer } from "./classes";
-import { declarationOf } from "./scope";
-import { branchesOf, calledName, isFunction, isStatic, isVariable, keyTakenBy, nameOf, receiverOf } from "./syntax";
+import { thisContainer } from "../syntax/classes";
+import { declarationOf } from "../syntax/scope";
+import {
+  branchesOf,
+  calledName,
+  isFunction,
+  isStatic,
+  isVariable,
+  keyTakenBy,
+  nameOf,
+  receiverOf,
+} from "../syntax/nodes";
 
 const { SyntaxKind } = ts;
 

@@ -1,6 +1,6 @@
 // Keystrokes come in runs, within one function's body, one new variable or one comment.
 import ts from "typescript";
-import { isCall, isFunction, wrapped } from "./syntax";
+import { isCall, isFunction, wrapped } from "../syntax/nodes";
 
 /** A stretch of a file, outside which the text is as it was before the edit. */
 export interface EditedPart extends ts.ReadonlyTextRange {

@@ -1,7 +1,7 @@
 // To find one export, the checker first lists all that its module passes on, and does so again after each edit.
 import ts from "typescript";
 import type { Carryover } from "./carryover";
-import { memo } from "./memo";
+import { memo } from "../support/memo";
 
 const { InternalSymbolName } = ts;
 

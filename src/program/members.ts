@@ -1,8 +1,8 @@
 import ts from "typescript";
 import type { Carryover } from "./carryover";
-import { addTo, weakMemo } from "./memo";
-import { isAccess, isAssignment, isFunction, isThis, nameOf, unwrap, walk } from "./syntax";
-import { tieTo } from "./ties";
+import { addTo, weakMemo } from "../support/memo";
+import { isAccess, isAssignment, isFunction, isThis, nameOf, unwrap, walk } from "../syntax/nodes";
+import { tieTo } from "../support/ties";
 
 const { SyntaxKind } = ts;
 

@@ -1,8 +1,8 @@
 // Which files can notice a change in another.
 import ts from "typescript";
-import { isImport } from "./imports";
-import { packageOfFile } from "./libraries";
-import { declarationOf } from "./scope";
+import { isImport } from "../syntax/imports";
+import { packageOfFile } from "./packages";
+import { declarationOf } from "../syntax/scope";
 import { FOUND, searcher } from "./search";
 
 function isAugmentation(statement: ts.Statement): boolean {

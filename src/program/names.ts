@@ -1,9 +1,9 @@
 import ts from "typescript";
 import type { Carryover } from "./carryover";
 import { Exports, tableOf } from "./exports";
-import { memo } from "./memo";
-import { declarationOf } from "./scope";
-import { isAccess } from "./syntax";
+import { memo } from "../support/memo";
+import { declarationOf } from "../syntax/scope";
+import { isAccess } from "../syntax/nodes";
 
 const { SymbolFlags } = ts;
 

@@ -1,10 +1,10 @@
 import type ts from "typescript";
 import { Carryover } from "./carryover";
-import { isStandardLibrary, packageOfFile } from "./libraries";
+import { isStandardLibrary, packageOfFile } from "./packages";
 import { indexMembers, type Members } from "./members";
-import { memo, once, weakMemo } from "./memo";
+import { memo, once, weakMemo } from "../support/memo";
 import { Resolver } from "./resolver";
-import { tieTo } from "./ties";
+import { tieTo } from "../support/ties";
 import { Types } from "./types";
 
 function isOwnCode(file: ts.SourceFile): boolean {

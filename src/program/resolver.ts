@@ -8,12 +8,12 @@ import {
   ownerOf,
   staticMembers,
   thisContainer,
-} from "./classes";
-import { importOf, isImport, libraryName, requiredModule } from "./imports";
-import { packageOf } from "./libraries";
+} from "../syntax/classes";
+import { importOf, isImport, libraryName, requiredModule } from "../syntax/imports";
+import { packageOf } from "./packages";
 import type { ByName, Members } from "./members";
-import { memo } from "./memo";
-import { assignmentTo, declarationOf, reassignmentsOf } from "./scope";
+import { memo } from "../support/memo";
+import { assignmentTo, declarationOf, reassignmentsOf } from "../syntax/scope";
 import {
   type Access,
   type Call,
@@ -26,7 +26,7 @@ import {
   keyOf,
   nameOf,
   unwrap,
-} from "./syntax";
+} from "../syntax/nodes";
 import type { Types } from "./types";
 
 /** What a name stands for. */

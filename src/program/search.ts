@@ -1,4 +1,4 @@
-import { closer, type Tie, tieCounts, tiedUnlessTrue, tieSince, tieTo } from "./ties";
+import { closer, type Tie, tieCounts, tiedUnlessTrue, tieSince, tieTo } from "../support/ties";
 
 export const FOUND = "found";
 

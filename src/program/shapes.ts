@@ -1,10 +1,10 @@
 // What an annotation says of a value's members. Reading it takes names to be resolved, but no type to be made.
 import ts from "typescript";
-import { extendsClause, isParameterProperty } from "./classes";
-import { isPlatform } from "./libraries";
-import { addTo, weakMemo } from "./memo";
-import { typeParameterNamed } from "./scope";
-import { isStatic, nameOf } from "./syntax";
+import { extendsClause, isParameterProperty } from "../syntax/classes";
+import { isPlatform } from "./packages";
+import { addTo, weakMemo } from "../support/memo";
+import { typeParameterNamed } from "../syntax/scope";
+import { isStatic, nameOf } from "../syntax/nodes";
 
 const { SyntaxKind } = ts;
 

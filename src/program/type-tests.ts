@@ -1,9 +1,9 @@
 // Where code tests a value in a way that may narrow its type to something else than it was declared as.
 import ts from "typescript";
 import { type Derivation, derivationOf, firstDerivationOf } from "./derivation";
-import { indexOf, mentionsOf } from "./file-index";
-import { memo, weakMemo } from "./memo";
-import { enclosingFunction, isAccess, isAssignment, isUndefined, keyOf, receiverOf, wrapped } from "./syntax";
+import { indexOf, mentionsOf } from "../syntax/file-index";
+import { memo, weakMemo } from "../support/memo";
+import { enclosingFunction, isAccess, isAssignment, isUndefined, keyOf, receiverOf, wrapped } from "../syntax/nodes";
 
 const { SyntaxKind } = ts;
 

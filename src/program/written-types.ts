@@ -1,9 +1,9 @@
 // Which class or interface an expression is an instance of, read from the annotations behind it.
 import ts from "typescript";
 import { type Derivation, derivationOf, firstDerivationOf, LIST } from "./derivation";
-import { memo } from "./memo";
+import { memo } from "../support/memo";
 import { instanceOf, type Scope, type Shape, Shapes, substituted } from "./shapes";
-import { isFunction } from "./syntax";
+import { isFunction } from "../syntax/nodes";
 import type { TypeTests } from "./type-tests";
 import type { Types } from "./types";
 

@@ -1,9 +1,9 @@
 import type ts from "typescript";
-import type { Trail } from "../flow/summary";
+import type { Trail } from "../interpreter/summary";
 import type { Project } from "../program/project";
-import { type Call, calleeOf, contains, enclosingFunction, isCall, receiverOf } from "../program/syntax";
-import { type Binding, type Context, contextOf } from "../reading/context";
-import { insideCall, Operand } from "../reading/operand";
+import { type Call, calleeOf, contains, enclosingFunction, isCall, receiverOf } from "../syntax/nodes";
+import { type Binding, type Context, contextOf } from "../evaluate/context";
+import { insideCall, Operand } from "../evaluate/operand";
 
 const MAX_BINDINGS = 8;
 

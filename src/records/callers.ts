@@ -1,16 +1,16 @@
 // A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
 import type ts from "typescript";
-import { summarise } from "../flow/functions";
-import type { HeapObject } from "../flow/heap";
-import { ALL_INPUTS } from "../flow/reach";
-import type { Flow, Run } from "../flow/run";
-import { State } from "../flow/state";
-import { SAVED } from "../flow/traits";
-import { Translation } from "../flow/translation";
-import { unitOf } from "../flow/units";
+import { summarise } from "../interpreter/functions";
+import type { HeapObject } from "../interpreter/heap";
+import { ALL_INPUTS } from "../interpreter/reach";
+import type { Flow, Run } from "../interpreter/run";
+import { State } from "../interpreter/state";
+import { SAVED } from "../interpreter/traits";
+import { Translation } from "../interpreter/translation";
+import { unitOf } from "../syntax/units";
 import { functionName, usesIn } from "../program/call-search";
 import { anyOfWords } from "../program/project";
-import { type Call, contains } from "../program/syntax";
+import { type Call, contains } from "../syntax/nodes";
 
 export interface CallerCheck {
   /** The record, as a parameter of the helper or a part of one. */

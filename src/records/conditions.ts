@@ -2,10 +2,10 @@
 import { type Entity, sqlName } from "../entities/entity";
 import { type Breach, isSameField } from "../entities/judge";
 import { isTypeDeclaration } from "../entities/markers";
-import { type HeapObject, isAnyKey } from "../flow/heap";
-import { read } from "../flow/properties";
-import type { Run } from "../flow/run";
-import { ASSIGNED_VALUE, STORED_VALUE } from "../flow/traits";
+import { type HeapObject, isAnyKey } from "../interpreter/heap";
+import { read } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import { ASSIGNED_VALUE, STORED_VALUE } from "../interpreter/traits";
 import {
   ANY_VALUE,
   type Constraint,
@@ -19,7 +19,7 @@ import {
 import type { Fields } from "../policy/fields";
 import type { Condition } from "../policy/policy";
 import type { Predicate } from "../policy/predicate";
-import { constraintOfType } from "../reading/operand";
+import { constraintOfType } from "../evaluate/operand";
 import { entitiesOf, typeOf } from "./identity";
 
 /** The condition's path as the code spells it: a marker in the `tables` setting names columns. */

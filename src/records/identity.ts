@@ -1,10 +1,10 @@
 // What a heap object is: its type, its entity, and whether it is stored yet.
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
-import { NEWNESS_FLAGS } from "../flow/guards";
-import { ANY_KEY, type HeapObject, isAnyKey } from "../flow/heap";
-import type { Run } from "../flow/run";
-import { BEING_CREATED, SAVED, STORED_VALUE } from "../flow/traits";
+import { NEWNESS_FLAGS } from "../interpreter/guards";
+import { ANY_KEY, type HeapObject, isAnyKey } from "../interpreter/heap";
+import type { Run } from "../interpreter/run";
+import { BEING_CREATED, SAVED, STORED_VALUE } from "../interpreter/traits";
 import { ANY_VALUE, excludes, FALSY, TRUTHY } from "../policy/constraint";
 import { isUntyped } from "../program/types";
 

@@ -1,12 +1,12 @@
 import type ts from "typescript";
 import type { Entity } from "../entities/entity";
-import { type HeapObject, isAnyKey } from "../flow/heap";
-import type { Run } from "../flow/run";
-import type { Mutation, Trail } from "../flow/summary";
+import { type HeapObject, isAnyKey } from "../interpreter/heap";
+import type { Run } from "../interpreter/run";
+import type { Mutation, Trail } from "../interpreter/summary";
 import { mayTamper, reportTampering } from "../hatches/guards";
 import { type Fields, named, setsNothing, UNKNOWN_FIELDS } from "../policy/fields";
-import { once } from "../program/memo";
-import { nameOf } from "../program/syntax";
+import { once } from "../support/memo";
+import { nameOf } from "../syntax/nodes";
 import { contextAlong } from "./bindings";
 import { entitiesOf, isNew, isOwn, typeOf } from "./identity";
 import { weigh } from "./verdict";

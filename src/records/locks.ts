@@ -1,14 +1,14 @@
 // `Object.freeze(x)`, `x.markReadonly()` and the like: one instance, from that call on.
 import ts from "typescript";
 import { freezeKind } from "../constants/freezing";
-import type { Inputs } from "../flow/calls";
-import { type HeapObject, NOTHING, type Value } from "../flow/heap";
-import { isMarker } from "../flow/properties";
-import type { Run } from "../flow/run";
-import type { Mutation, Trail } from "../flow/summary";
-import { type Lock, LOCKED } from "../flow/traits";
+import type { Inputs } from "../interpreter/calls";
+import { type HeapObject, NOTHING, type Value } from "../interpreter/heap";
+import { isMarker } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import type { Mutation, Trail } from "../interpreter/summary";
+import { type Lock, LOCKED } from "../interpreter/traits";
 import { isCovered } from "../hatches/window";
-import { type Call, calledName, calleeOf, nameOf, receiverOf } from "../program/syntax";
+import { type Call, calledName, calleeOf, nameOf, receiverOf } from "../syntax/nodes";
 import { entitiesOf, typeOf } from "./identity";
 
 /** Gives the call's result if it is a lock or an unlock. */

@@ -1,12 +1,12 @@
 import type ts from "typescript";
-import { peek } from "../flow/expressions";
-import { ANY_KEY, NOTHING, unionOf, type Value } from "../flow/heap";
-import { read } from "../flow/properties";
-import type { Run } from "../flow/run";
-import type { Trail } from "../flow/summary";
-import { type Call, isAccess } from "../program/syntax";
-import type { Context } from "../reading/context";
-import type { Operand } from "../reading/operand";
+import { peek } from "../interpreter/expressions";
+import { ANY_KEY, NOTHING, unionOf, type Value } from "../interpreter/heap";
+import { read } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import type { Trail } from "../interpreter/summary";
+import { type Call, isAccess } from "../syntax/nodes";
+import type { Context } from "../evaluate/context";
+import type { Operand } from "../evaluate/operand";
 import { isList } from "./identity";
 
 /** A library call, made here or in a wrapper that is called here. */

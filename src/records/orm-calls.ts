@@ -1,16 +1,16 @@
 // Applies what an adapter read of a library call.
 import type ts from "typescript";
-import { inlineCallbacks, type Inputs, listOf } from "../flow/calls";
-import { ANY_KEY, NOTHING, type Value } from "../flow/heap";
-import { mutate } from "../flow/mutations";
-import { copyInto, read } from "../flow/properties";
-import type { Run } from "../flow/run";
-import type { DeferredCall, Trail } from "../flow/summary";
-import type { Translation } from "../flow/translation";
-import type { Change, Result } from "../orms/adapter";
+import { inlineCallbacks, type Inputs, listOf } from "../interpreter/calls";
+import { ANY_KEY, NOTHING, type Value } from "../interpreter/heap";
+import { mutate } from "../interpreter/mutations";
+import { copyInto, read } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import type { DeferredCall, Trail } from "../interpreter/summary";
+import type { Translation } from "../interpreter/translation";
+import type { Change, Result } from "../libraries/adapter";
 import { type Fields, UNKNOWN_FIELDS } from "../policy/fields";
-import { argumentsOf, type Call, receiverOf } from "../program/syntax";
-import type { Context } from "../reading/context";
+import { argumentsOf, type Call, receiverOf } from "../syntax/nodes";
+import type { Context } from "../evaluate/context";
 import { contextAlong } from "./bindings";
 import { noteAssignedFields, noteFilteredState } from "./conditions";
 import { entitiesOf } from "./identity";

@@ -1,12 +1,12 @@
 // Judges the writes of one library call.
 import { cascadesOf } from "../entities/cascades";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
-import { NOTHING } from "../flow/heap";
-import { initialise } from "../flow/properties";
-import type { Run } from "../flow/run";
-import type { Reading, Save, Write } from "../orms/adapter";
-import { readStatements, type Statements } from "../orms/raw-sql";
-import { updates } from "../orms/writes";
+import { NOTHING } from "../interpreter/heap";
+import { initialise } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import type { Reading, Save, Write } from "../libraries/adapter";
+import { readStatements, type Statements } from "../libraries/raw-sql";
+import { updates } from "../libraries/writes";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { below } from "../policy/predicate";
 import { noteFilteredState } from "./conditions";

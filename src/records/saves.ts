@@ -1,15 +1,15 @@
 // A save inserts a new record and updates a stored one.
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
-import { type HeapObject, type Value } from "../flow/heap";
-import { ABSENT, isMarker, namedSlots, slotValue, UNTOUCHED } from "../flow/properties";
-import type { Run } from "../flow/run";
-import { ASSIGNED_VALUE, QUEUED, SAVED, SHRUNK } from "../flow/traits";
-import type { Save, Write } from "../orms/adapter";
-import { relinks } from "../orms/writes";
+import { type HeapObject, type Value } from "../interpreter/heap";
+import { ABSENT, isMarker, namedSlots, slotValue, UNTOUCHED } from "../interpreter/properties";
+import type { Run } from "../interpreter/run";
+import { ASSIGNED_VALUE, QUEUED, SAVED, SHRUNK } from "../interpreter/traits";
+import type { Save, Write } from "../libraries/adapter";
+import { relinks } from "../libraries/writes";
 import { CHANGED_FIELDS, type Fields, mergeFields, NO_FIELDS, withoutFields } from "../policy/fields";
-import { isCall } from "../program/syntax";
-import { fieldsOf } from "../reading/structure";
+import { isCall } from "../syntax/nodes";
+import { fieldsOf } from "../evaluate/structure";
 import { noteAssignedFields, noteStoredState } from "./conditions";
 import { entitiesOf, isNew, typeOf } from "./identity";
 import { reportIfLocked } from "./locks";

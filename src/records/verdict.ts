@@ -1,9 +1,9 @@
 import type { Entity } from "../entities/entity";
 import { type Breach, judge } from "../entities/judge";
-import type { WriteFinding } from "../findings";
-import type { HeapObject } from "../flow/heap";
-import type { Run } from "../flow/run";
-import { SAVED } from "../flow/traits";
+import type { WriteFinding } from "../engine/findings";
+import type { HeapObject } from "../interpreter/heap";
+import type { Run } from "../interpreter/run";
+import { SAVED } from "../interpreter/traits";
 import { isCovered } from "../hatches/window";
 import type { Predicate } from "../policy/predicate";
 import { isOutsideState } from "./conditions";

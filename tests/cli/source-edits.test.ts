@@ -2,7 +2,7 @@ import ts from "typescript";
 import { expect, it } from "vitest";
 import { withSourceMarkers } from "../../src/cli/suggest/source-edits";
 import { tagOn } from "../../src/entities/tags";
-import { findAll, nameOf } from "../../src/program/syntax";
+import { findAll, nameOf } from "../../src/syntax/nodes";
 
 function targetIn(text) {
   const source = ts.createSourceFile("main.ts", text, ts.ScriptTarget.Latest, true);

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import { memo } from "../../src/program/memo";
+import { memo } from "../../src/support/memo";
 import { compile, layOut } from "../support/project";
 import { BUILT_PLUGIN } from "../support/built-plugin";
 

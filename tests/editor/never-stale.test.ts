@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import ts from "typescript";
 import { describe, expect, it, vi } from "vitest";
-import { analysisOf } from "../../src/analysis";
-import { Summaries } from "../../src/flow/summaries";
-import { findAll, isFunction } from "../../src/program/syntax";
-import { readSettings } from "../../src/settings/settings";
+import { analysisOf } from "../../src/engine/analysis";
+import { Summaries } from "../../src/interpreter/summaries";
+import { findAll, isFunction } from "../../src/syntax/nodes";
+import { readSettings } from "../../src/policy/settings";
 import { readCases } from "../support/cases";
 import { startTyping } from "./typing";
 

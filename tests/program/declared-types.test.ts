@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { expect, it, vi } from "vitest";
 import { projectOf } from "../../src/program/project";
-import { findAll } from "../../src/program/syntax";
+import { findAll } from "../../src/syntax/nodes";
 import { readCases } from "../support/cases";
 import { compile, layOut } from "../support/project";
 

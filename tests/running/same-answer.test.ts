@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { projectRoot } from "../../src/settings/paths";
+import { projectRoot } from "../../src/policy/paths";
 import { eslintConfig, layOutWithPlugin, LEAN } from "../support/built-plugin";
 import { COMPILER_OPTIONS } from "../support/project";
 import { eslint, expectedPlaces, placesOf } from "./eslint";

@@ -1,8 +1,8 @@
 import ts from "typescript";
 import { describe, expect, it } from "vitest";
-import { isStandardLibrary, packageOfFile } from "../../src/program/libraries";
-import { isIn, relativePath } from "../../src/settings/paths";
-import { DEFAULT_SETTINGS } from "../../src/settings/settings";
+import { isStandardLibrary, packageOfFile } from "../../src/program/packages";
+import { isIn, relativePath } from "../../src/policy/paths";
+import { DEFAULT_SETTINGS } from "../../src/policy/settings";
 
 // ESLint gives paths with backslashes, and TypeScript with slashes and sometimes another case of drive letter.
 describe("Windows paths", () => {

@@ -1,9 +1,9 @@
 import type { Entity } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
-import { manifest } from "../../manifest";
+import { manifest } from "../../support/manifest";
 import { formatCondition, formatTag } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
-import { relativePath } from "../../settings/paths";
+import { relativePath } from "../../policy/paths";
 import { byText, type LoadedProject } from "../project/load";
 import { byPlace, codeOf, fileAndLine, functionAround, innerPlace, placeIn } from "../project/places";
 import { type Subject, Subjects } from "../project/subjects";

@@ -1,8 +1,8 @@
 // Sorts the project's writes and hatches by the protected entity that they reach.
 import { UNKNOWN_TABLE } from "../../entities/entity";
 import { judge } from "../../entities/judge";
-import type { Finding } from "../../findings";
-import { addTo } from "../../program/memo";
+import type { Finding } from "../../engine/findings";
+import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
 import type { Report } from "../project/reports";
 import type { Subject, Subjects } from "../project/subjects";

@@ -1,10 +1,10 @@
 // Gives each fault its status. What is a violation is taken from ESLint's own reports, never decided again.
 import type ts from "typescript";
-import { type Fault, GRADES, reportedNode } from "../../analysis";
+import { type Fault, GRADES, reportedNode } from "../../engine/analysis";
 import { UNKNOWN_TABLE } from "../../entities/entity";
-import type { HatchFinding, WriteFinding } from "../../findings";
+import type { HatchFinding, WriteFinding } from "../../engine/findings";
 import { GUARDING_RULES } from "../../hatches/directives";
-import { addTo } from "../../program/memo";
+import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
 import { byPlace, placeIn } from "../project/places";
 import type { Report } from "../project/reports";

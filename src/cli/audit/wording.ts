@@ -1,6 +1,6 @@
 // Plain sentences, for a reader who has neither the code nor the plugin's docs.
 import { listText } from "../../../rules/support/wording";
-import type { HatchFinding, WriteFinding } from "../../findings";
+import type { HatchFinding, WriteFinding } from "../../engine/findings";
 import { formatCondition } from "../../policy/marker";
 import type { Policy } from "../../policy/policy";
 import { counted } from "../terminal";

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import type { ESLint, Linter, Rule } from "eslint";
 import { plugin, type RuleName } from "../../plugin";
-import { relativePath } from "../../settings/paths";
+import { relativePath } from "../../policy/paths";
 import type { Flags } from "../arguments";
 import { CommandError, messageOf } from "../errors";
 import { CONFIG_EXAMPLE } from "../help";

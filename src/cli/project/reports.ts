@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { ESLint, Linter } from "eslint";
 import type { RuleName } from "../../plugin";
-import { relativePath } from "../../settings/paths";
+import { relativePath } from "../../policy/paths";
 import { CommandError, messageOf } from "../errors";
 import { ownRule } from "./eslint";
 import type { CodePlace } from "./places";

@@ -2,8 +2,8 @@
 import ts from "typescript";
 import type { Catalog } from "../../entities/catalog";
 import { type Entity, sqlName } from "../../entities/entity";
-import { cached } from "../../program/memo";
-import { lineOf } from "../../program/syntax";
+import { cached } from "../../support/memo";
+import { lineOf } from "../../syntax/nodes";
 import type { FilePlace } from "./places";
 
 export interface Subject {

@@ -1,14 +1,14 @@
 // Every write in the project, and which entities those that are not pinned down could reach.
 import ts from "typescript";
-import { type Allowance, allowanceFor } from "../../allowances";
+import { type Allowance, allowanceFor } from "../../engine/allowances";
 import { sqlName, UNKNOWN_TABLE } from "../../entities/entity";
 import type { Operation } from "../../entities/judge";
-import type { WriteFinding } from "../../findings";
-import { unitOf } from "../../flow/units";
+import type { WriteFinding } from "../../engine/findings";
+import { unitOf } from "../../syntax/units";
 import type { Fields } from "../../policy/fields";
 import { functionName, usesIn } from "../../program/call-search";
-import { memo } from "../../program/memo";
-import { contains } from "../../program/syntax";
+import { memo } from "../../support/memo";
+import { contains } from "../../syntax/nodes";
 import type { Terminal } from "../terminal";
 import type { ProjectFile } from "./load";
 import type { Subject, Subjects } from "./subjects";

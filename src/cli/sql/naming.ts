@@ -3,14 +3,14 @@ import ts from "typescript";
 import type { Catalog } from "../../entities/catalog";
 import { Entity, type Field } from "../../entities/entity";
 import { isTypeDeclaration } from "../../entities/markers";
-import { libraryDecorators, optionIn, snakeCase } from "../../orms/decorators";
-import { MIKRO_ORM } from "../../orms/mikro-orm/properties";
-import { mongoose } from "../../orms/mongoose";
-import { TYPEORM } from "../../orms/typeorm/models";
+import { libraryDecorators, optionIn, snakeCase } from "../../libraries/decorators";
+import { MIKRO_ORM } from "../../libraries/mikro-orm/properties";
+import { mongoose } from "../../libraries/mongoose";
+import { TYPEORM } from "../../libraries/typeorm/models";
 import type { Literal } from "../../policy/predicate";
-import { indexOf } from "../../program/file-index";
-import { weakMemo } from "../../program/memo";
-import { calledName, findAll, nameOf, unwrap } from "../../program/syntax";
+import { indexOf } from "../../syntax/file-index";
+import { weakMemo } from "../../support/memo";
+import { calledName, findAll, nameOf, unwrap } from "../../syntax/nodes";
 
 /** A model as one program sees it. */
 export interface Mapping {

@@ -2,7 +2,7 @@
 import type { Catalog } from "../../entities/catalog";
 import { type Entity, sqlName } from "../../entities/entity";
 import { formatMarker } from "../../policy/marker";
-import { addTo } from "../../program/memo";
+import { addTo } from "../../support/memo";
 import type { Guard, Table, TableName, Warn } from "./guard";
 import { MarkerReader, notEnforced } from "./markers";
 import { isSqlTable, leavesOf, type Mapping, mappingOf } from "./naming";

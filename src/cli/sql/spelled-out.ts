@@ -1,6 +1,6 @@
 // Shared by MySQL and SQLite, which cannot build a trigger from their catalogs and need every name spelt out.
 import { sqlName } from "../../entities/entity";
-import { addTo } from "../../program/memo";
+import { addTo } from "../../support/memo";
 import { judgedRow, stateText, type Syntax } from "./conditions";
 import { type Guard, guardsOn, isGuarded, OPERATIONS, type Table, type Warn } from "./guard";
 import { displayName, triggerName, unique } from "./text";

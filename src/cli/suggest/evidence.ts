@@ -1,6 +1,6 @@
 // What the code does to each entity, as far as a marker on it would care.
-import { addTo } from "../../program/memo";
-import { isIn } from "../../settings/paths";
+import { addTo } from "../../support/memo";
+import { isIn } from "../../policy/paths";
 import type { ProjectFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
 import { couldReach, type ProjectWrite } from "../project/writes";

@@ -1,7 +1,7 @@
 // Puts markers into files, all of them or none.
 import fs from "node:fs";
 import path from "node:path";
-import { addTo } from "../../program/memo";
+import { addTo } from "../../support/memo";
 import { CommandError, messageOf } from "../errors";
 import { lineEndAt, withSourceMarkers } from "./source-edits";
 import type { Suggestion } from "./suggestions";

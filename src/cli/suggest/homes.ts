@@ -1,8 +1,8 @@
 // Where a marker for an entity or a field would be written.
 import ts from "typescript";
 import type { Field } from "../../entities/entity";
-import { addTo } from "../../program/memo";
-import { isIn, relativePath } from "../../settings/paths";
+import { addTo } from "../../support/memo";
+import { isIn, relativePath } from "../../policy/paths";
 import type { LoadedProject, ProjectFile } from "../project/load";
 import type { FilePlace } from "../project/places";
 import { placeOfName, type Subject } from "../project/subjects";

@@ -1,4 +1,4 @@
-import { relativePath } from "../../settings/paths";
+import { relativePath } from "../../policy/paths";
 import { didYouMean } from "../arguments";
 import { CommandError, EXIT } from "../errors";
 import type { RunCommand } from "../main";

@@ -1,13 +1,13 @@
 // A helper that is only ever handed new records updates nothing. The analysis looks at a helper's callers only
 // where a marker forbids its write, so it is asked again as if the entities in question had one.
 import ts from "typescript";
-import { Analysis } from "../../analysis";
-import type { WriteFinding } from "../../findings";
-import { unitOf } from "../../flow/units";
-import { orGiveUp } from "../../program/give-up";
-import { memo } from "../../program/memo";
-import { declarationOf } from "../../program/scope";
-import { isThis, rootOf } from "../../program/syntax";
+import { Analysis } from "../../engine/analysis";
+import type { WriteFinding } from "../../engine/findings";
+import { unitOf } from "../../syntax/units";
+import { orGiveUp } from "../../support/give-up";
+import { memo } from "../../support/memo";
+import { declarationOf } from "../../syntax/scope";
+import { isThis, rootOf } from "../../syntax/nodes";
 import { allCallersAllow } from "../../records/callers";
 import type { ProjectWrite } from "../project/writes";
 

@@ -1,5 +1,5 @@
-import { addTo } from "../../program/memo";
-import { relativePath } from "../../settings/paths";
+import { addTo } from "../../support/memo";
+import { relativePath } from "../../policy/paths";
 import { CAUSE_WORDS } from "../audit/wording";
 import { byPlace, codeOf, fileAndLine, innerPlace, placeIn } from "../project/places";
 import type { Subject } from "../project/subjects";

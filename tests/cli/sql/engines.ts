@@ -3,9 +3,9 @@ import { execFileSync } from "node:child_process";
 import { PGlite } from "@electric-sql/pglite";
 import Database from "better-sqlite3";
 import mysql from "mysql2/promise";
-import { analysisOf } from "../../../src/analysis";
+import { analysisOf } from "../../../src/engine/analysis";
 import { guardScript } from "../../../src/cli/sql";
-import { readSettings } from "../../../src/settings/settings";
+import { readSettings } from "../../../src/policy/settings";
 import { compile, layOut, typeErrors } from "../../support/project";
 
 const MARIADB_PORT = process.env.WRITE_ONCE_MARIADB_PORT;

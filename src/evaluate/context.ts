@@ -1,0 +1,70 @@
+import ts from "typescript";
+import { thisContainer } from "../syntax/classes";
+import type { Project } from "../program/project";
+import type { Call } from "../syntax/nodes";
+import type { Operand } from "./operand";
+
+/** What one call hands to the function being read. */
+export interface Binding {
+  readonly fn: ts.Node;
+  readonly call: Call;
+  readonly args: readonly Operand[];
+  readonly receiver: Operand | undefined;
+  readonly caller: Context;
+}
+
+/** Whether a reading needed something that only a caller can supply. */
+export interface Needs {
+  argument: boolean;
+  typeArgument: boolean;
+}
+
+/** Where an expression is read from: on its own, or inside a wrapper on behalf of one of its callers. */
+export interface Context {
+  readonly project: Project;
+  readonly bindings: readonly Binding[];
+  readonly needs: Needs;
+  /** Set where no marker has a `when`, so that no filter is worth reading. */
+  readonly skipsFilters?: boolean;
+  /** How many names and calls were followed to get here. */
+  readonly depth: number;
+}
+
+export function contextOf(project: Project): Context {
+  return { project, bindings: [], needs: { argument: false, typeArgument: false }, depth: 0 };
+}
+
+export function bindingOfThis({ bindings }: Context, node: ts.Node): Binding | undefined {
+  const container = thisContainer(node);
+  return bindings.findLast(({ fn }) => fn === container || fn.parent === container || fn === container?.parent);
+}
+
+/** The type that a caller fixes for `T` or `this`. Any other type comes back as it is. */
+export function concreteType(context: Context, type: ts.Type): ts.Type {
+  const declaration = type.flags & ts.TypeFlags.TypeParameter ? type.getSymbol()?.declarations?.[0] : undefined;
+  if (!declaration) return type;
+  const owner = ts.isTypeParameterDeclaration(declaration) ? declaration.parent : declaration;
+  const isOfClass = ts.isClassLike(owner);
+  const binding = context.bindings.findLast(({ fn }) =>
+    isOfClass ? ts.findAncestor(fn, (n) => n === owner) : fn === owner,
+  );
+  const index =
+    (owner as ts.SignatureDeclaration).typeParameters?.indexOf(declaration as ts.TypeParameterDeclaration) ?? -1;
+  const fixed = binding && (isOfClass ? fixedByReceiver(binding, owner, index) : fixedByCall(binding, index));
+  if (binding && fixed) return concreteType(binding.caller, fixed);
+  context.needs.typeArgument = true;
+  return type;
+}
+
+function fixedByReceiver({ receiver, call, caller }: Binding, owner: ts.Node, index: number): ts.Type | undefined {
+  const { types } = caller.project;
+  const isOwner = (declaration: ts.Node): boolean => declaration === owner;
+  const written = receiver?.node && index >= 0 ? types.writtenArgument(receiver.node, isOwner, index) : undefined;
+  if (written) return written;
+  const holder = ts.isNewExpression(call) ? types.at(call) : receiver?.type();
+  return !holder || index < 0 ? holder : types.argumentsFor(holder, isOwner)?.[index];
+}
+
+function fixedByCall({ call, caller }: Binding, index: number): ts.Type | undefined {
+  return caller.project.types.callTypeArguments(call)[index];
+}

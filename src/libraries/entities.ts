@@ -1,0 +1,80 @@
+import type ts from "typescript";
+import type { Catalog } from "../entities/catalog";
+import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
+import { declaredAs } from "../program/packages";
+import { isThis } from "../syntax/nodes";
+import { concreteType } from "../evaluate/context";
+import type { Operand } from "../evaluate/operand";
+import { isString, itemsOf } from "../evaluate/structure";
+import { textsOf } from "../evaluate/text";
+import { HOLE } from "../sql/reader";
+
+/** The ways in which a call names its entity. Each follows the operand until it finds one. */
+export class Entities {
+  constructor(readonly catalog: Catalog) {}
+
+  /** A type met while reading `from`, in which a wrapper's `T` is what its caller fixed. */
+  ofType(from: Operand, type: ts.Type | undefined): readonly Entity[] {
+    return type ? this.catalog.ofType(concreteType(from.context, type)) : [];
+  }
+
+  /** A record, or a list of them. */
+  ofRecord(record: Operand): Entity[] {
+    return record.find((each) => {
+      const type = each.type();
+      const own = this.ofType(each, type);
+      if (own.length > 0 || !type) return own;
+      const parts = type.isUnion() ? type.types : [];
+      return [...parts, ...each.types.elements(type)].flatMap((part) => this.ofType(each, part));
+    });
+  }
+
+  /** A class, a schema, model or table constant, or a string with a model's or a table's name. */
+  ofModel(model: Operand): Entity[] {
+    const found = model.find((each) => {
+      const declaration = each.declaration();
+      const declared = declaration && this.catalog.ofDeclaration(declaration);
+      if (declared) return declared;
+      const type = each.type();
+      const alternatives = type ? each.types.alternatives(type) : [];
+      const [only, other] = alternatives.flatMap((alternative) => this.catalog.ofModelType(alternative));
+      if (only && !other) return only;
+      const instances = alternatives.flatMap((alternative) => this.ofType(each, each.types.instance(alternative)));
+      // `typeof Base` may hold a subclass, which the value itself then names.
+      return instances.length > 0 && !instances.some(({ isRow }) => isRow) && each.sources().length > 0
+        ? []
+        : instances;
+    });
+    if (found.length > 0 || !model.exists) return found;
+    const isName = model.origins().some(isString);
+    return isName ? textsOf(model).flatMap((name) => this.catalog.ofName(name) ?? this.ofTableName(name)) : [];
+  }
+
+  /** A table's name, a list of them, or `"orders as o"`. */
+  ofTable(table: Operand): Entity[] {
+    return itemsOf(table)
+      .flatMap((item) => textsOf(item))
+      .flatMap((name) => this.ofTableName(name));
+  }
+
+  ofTableName(text: string): Entity[] {
+    const [qualified = ""] = text.trim().split(/\s+/);
+    const name = qualified.slice(qualified.lastIndexOf(".") + 1);
+    return name.includes(HOLE) || name === "" ? [UNKNOWN_TABLE] : this.catalog.ofTable(name);
+  }
+
+  /** `E` of a `Repository<E>`, where `Repository` is one of `names` in one of `packages`, or an ancestor that is. */
+  ofTypeArgument(holder: Operand, packages: readonly string[], names: readonly string[], index = 0): Entity[] {
+    const isNamed = declaredAs(packages, ...names);
+    return holder.find((each) => {
+      const written =
+        each.node && !isThis(each.node) ? each.types.writtenArgument(each.node, isNamed, index) : undefined;
+      if (written) return this.ofType(each, written);
+      const type = each.type();
+      const alternatives = type ? each.types.alternatives(type) : [];
+      return alternatives.flatMap((alternative) =>
+        this.ofType(each, each.types.argumentsFor(alternative, isNamed)?.[index]),
+      );
+    });
+  }
+}

@@ -1,0 +1,43 @@
+import fs from "node:fs";
+import type ts from "typescript";
+import { orGiveUp } from "../support/give-up";
+import { memo, weakMemo } from "../support/memo";
+import { nameOf } from "../syntax/nodes";
+
+const PACKAGE_FOLDER = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/;
+const DEFAULT_LIBRARY = /\/lib(?:\.[\w.]+)?\.d\.ts$/;
+
+/** A package installed under an alias still has its own name in its manifest. */
+const manifestName = memo((folder: string): unknown => {
+  const manifest = `${folder}/package.json`;
+  if (!fs.existsSync(manifest)) return undefined;
+  return orGiveUp(() => (JSON.parse(fs.readFileSync(manifest, "utf8")) as { name?: unknown }).name, undefined);
+});
+
+/** The package that declares this file: `pg` for `@types/pg` too. The project's own files have none. */
+export const packageOfFile = weakMemo((file: ts.SourceFile): string | undefined => {
+  const [folder, folderName] = PACKAGE_FOLDER.exec(file.fileName) ?? [];
+  if (!folder || !folderName) return undefined;
+  const declared = manifestName(folder);
+  const name = typeof declared === "string" ? declared : folderName;
+  return name.startsWith("@types/") ? name.slice("@types/".length).replace(/^(.+)__/, "@$1/") : name;
+});
+
+export function packageOf(node: ts.Node): string | undefined {
+  return packageOfFile(node.getSourceFile());
+}
+
+export function isStandardLibrary(file: ts.SourceFile): boolean {
+  return DEFAULT_LIBRARY.test(file.fileName) && /typescript|tsserver|native/i.test(file.fileName);
+}
+
+/** Declared by the language, the DOM or Node itself. */
+export function isPlatform(node: ts.Node): boolean {
+  const name = packageOf(node);
+  return name === "node" || name === "undici-types" || name === "bun-types" || isStandardLibrary(node.getSourceFile());
+}
+
+/** Tells the declaration of a library's class or interface. */
+export function declaredAs(packages: readonly string[], ...names: string[]): (declaration: ts.Node) => boolean {
+  return (declaration) => names.includes(nameOf(declaration) ?? "") && packages.includes(packageOf(declaration) ?? "");
+}
