@@ -36,12 +36,12 @@ export default createRule({
   messages,
   reports: (file, options) =>
     writeFaults(file, "bypass", options).flatMap<Report<keyof typeof messages>>(({ finding, grade }) => {
-      if (finding.breach) return writeReport(file, finding);
-      const { entity, operation, trail, node, site } = finding;
+      if (finding.breach ?? finding.gaveUp) return writeReport(file, finding);
+      const { entity, operation, trace, node, site } = finding;
       const data = {
         action: operation === "update" ? "updates" : "deletes from",
         table: entity?.table ?? "",
-        way: wayText(undefined, trail, node),
+        way: wayText(undefined, trace, node),
       };
       if (grade === "cannotTell") return { messageId: "unknownTable", data, span: spanOf(site) };
       return options.tables === "all" ? { messageId: "rawWrite", data, span: spanOf(site) } : [];

@@ -1,18 +1,21 @@
 import type { Constant } from "../src/constants/constant";
+import type { ConstantFinding } from "../src/constants/domain";
 import { remediesFor } from "../src/constants/remedies";
 import { placeOf } from "../src/entities/markers";
-import type { ConstantFinding } from "../src/engine/findings";
-import { isAnyKey } from "../src/interpreter/heap";
+import { keyText } from "../src/interpreter/keys";
+import { doubtAbout } from "../src/interpreter/mutations";
+import { describeCause } from "../src/support/give-up";
 import { lineOf } from "../src/syntax/nodes";
 import { createRule, type Report } from "./support/create-rule";
 import { placeText, spanOf, wayText } from "./support/wording";
+import { GAVE_UP, UNCERTAIN_SCHEMA, type UncertainOption } from "./support/write-reports";
 
-export interface Options {
+export interface Options extends UncertainOption {
   /** With `all`, every module-level `const` with contents is held to the standard of a named constant. */
   readonly constants: "likely" | "all";
 }
 
-const defaults: Options = { constants: "likely" };
+const defaults: Options = { constants: "likely", uncertain: "ignore" };
 
 const DECLARED = {
   marker: "marked @immutable",
@@ -26,15 +29,16 @@ function kindText({ kind, declaredBy }: Constant): string {
 }
 
 function startText({ constant, path }: ConstantFinding): string {
-  return constant.name + path.map((key) => (isAnyKey(key) ? "[…]" : /^\d/.test(key) ? `[${key}]` : `.${key}`)).join("");
+  return constant.name + path.map(keyText).join("");
 }
 
-function adviceText({ constant, trail, path }: ConstantFinding): string {
-  const copy = `${trail ? "Pass" : "Change"} a copy${path.length > 0 ? " that reaches this deep" : ""}`;
+function adviceText({ constant, trace, path }: ConstantFinding): string {
+  const copy = `${trace ? "Pass" : "Change"} a copy${path.length > 0 ? " that reaches this deep" : ""}`;
   return constant.kind === "declared" ? `${copy}.` : `${copy}, or mark it @mutable if it is meant to change.`;
 }
 
 const messages = {
+  gaveUp: GAVE_UP,
   mutated: "This changes {{name}}, which is {{kind}} ({{place}}). {{way}}. {{advice}}",
   lastIndex:
     "This moves lastIndex on the shared RegExp {{name}} ({{place}}), so the next match starts there. {{way}}. Drop the g or y flag, or set lastIndex to 0 first.",
@@ -57,28 +61,35 @@ export default createRule({
         enum: ["likely", "all"],
         description: "Which module-level constants get every mutation reported.",
       },
+      uncertain: UNCERTAIN_SCHEMA,
     },
   },
   messages,
   reports: (file, options) =>
     file.faults().flatMap<Report<keyof typeof messages>>(({ finding, grade }) => {
-      const { site, trail } = finding;
+      const { site, trace } = finding;
       if (finding.kind === "lock" && !finding.isRecord) {
-        const data = { line: String(lineOf(finding.lock.call)), way: wayText(undefined, trail, finding.node) };
+        const data = { line: String(lineOf(finding.lock.call)), way: wayText(undefined, trace, finding.node) };
         return [{ messageId: "frozen", data, span: spanOf(site) }];
       }
       if (finding.kind !== "constant" || (grade === "anyConstant" && options.constants !== "all")) return [];
       const { constant, mutation } = finding;
+      const doubt = doubtAbout(finding);
+      if (grade === "cannotTell" && options.uncertain !== "report") return [];
+      if (doubt)
+        return [
+          { messageId: "gaveUp", data: { subject: constant.name, cause: describeCause(doubt) }, span: spanOf(site) },
+        ];
       const data = {
         name: constant.name,
         kind: kindText(constant),
         place:
           placeText(file.root, placeOf(constant.declaration)) +
           (constant.reason === undefined ? "" : `: "${constant.reason}"`),
-        way: wayText(startText(finding), trail, mutation.node),
+        way: wayText(startText(finding), trace, mutation.node),
         advice: adviceText(finding),
       };
-      const suggest = remediesFor(file.flow, finding).map(({ kind, code, edits }) => ({
+      const suggest = remediesFor(file.services, finding).map(({ kind, code, edits }) => ({
         messageId: kind,
         data: { code },
         edits,

@@ -9,8 +9,8 @@ export default createRule({
     discarded:
       "{{method}}() returns an updated copy and leaves {{receiver}} as it is, so this does nothing. Use or assign the result.",
   },
-  reports: ({ flow, source }) =>
-    discardedUpdatesIn(flow, source).map(({ call, method, receiver }) => ({
+  reports: ({ services, source }) =>
+    discardedUpdatesIn(services, source).map(({ call, method, receiver }) => ({
       messageId: "discarded",
       data: { method, receiver: snippet(receiver) },
       span: spanOf(call),

@@ -26,11 +26,11 @@ export default createRule({
     ...writeFaults(file, "record", options).flatMap(({ finding }) => writeReport(file, finding)),
     ...file.faults().flatMap(({ finding }) => {
       if (finding.kind !== "lock" || !finding.isRecord) return [];
-      const { lock, trail, node, site } = finding;
+      const { lock, trace, node, site } = finding;
       const data = {
         lock: writeText(lock.call),
         line: String(lineOf(lock.call)),
-        way: wayText(undefined, trail, node),
+        way: wayText(undefined, trace, node),
       };
       return { messageId: "locked" as const, data, span: spanOf(site) };
     }),

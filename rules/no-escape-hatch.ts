@@ -1,6 +1,6 @@
 import { hatchAllowance } from "../src/engine/allowances";
-import type { HatchFinding } from "../src/engine/findings";
 import { rulesSilencedBy } from "../src/hatches/directives";
+import type { HatchFinding } from "../src/hatches/domain";
 import { nodeAt } from "../src/syntax/nodes";
 import { createRule, type Report } from "./support/create-rule";
 import type { LintedFile } from "./support/linted-file";
@@ -14,11 +14,11 @@ function openedText({ root }: LintedFile, { entities }: HatchFinding): string {
   return policy ? `, where ${protectionText(root, policy)}` : "";
 }
 
-function directives({ sourceCode, source, flow, root }: LintedFile): Report<"directive">[] {
+function directives({ sourceCode, source, services, root }: LintedFile): Report<"directive">[] {
   const comments = sourceCode.text.includes("eslint") ? sourceCode.getAllComments() : [];
   return comments.flatMap(({ value, range }) => {
     const rules = rulesSilencedBy(value);
-    if (rules.length === 0 || hatchAllowance(flow, root, nodeAt(source, range[0]))) return [];
+    if (rules.length === 0 || hatchAllowance(services, root, nodeAt(source, range[0]))) return [];
     const outranksDirectives =
       rules.some((rule) => rule.endsWith("/no-escape-hatch")) ||
       /eslint-disable-line/.test(sourceCode.lines[sourceCode.getLocFromIndex(range[0]).line - 1] ?? "");

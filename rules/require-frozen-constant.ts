@@ -31,8 +31,8 @@ export default createRule({
     freeze: "Freeze every level.",
     asConst: "Declare it as const.",
   },
-  reports: ({ flow, source }) =>
-    unfrozenConstantsIn(flow, source).map((unfrozen) => {
+  reports: ({ services, source }) =>
+    unfrozenConstantsIn(services, source).map((unfrozen) => {
       const { declaration, name } = unfrozen.constant;
       const node = (declaration as ts.VariableDeclaration).name;
       return {

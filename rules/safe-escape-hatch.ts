@@ -16,8 +16,8 @@ export default createRule({
     assertsInside:
       "This assertion runs inside the window of {{hatch}}, where the code under test may write too. Return the value, and assert after it.",
   },
-  reports: ({ flow, source, root, hatchCalls }) =>
-    unsafeHatches(flow, source, hatchCalls(), () => isIn("tests", flow.settings, root, source.fileName)).map(
+  reports: ({ services, source, root, hatchCalls }) =>
+    unsafeHatches(services, source, hatchCalls(), () => isIn("tests", services.settings, root, source.fileName)).map(
       ({ problem, node, hatch }) => ({
         messageId: problem,
         data: { hatch },

@@ -58,7 +58,7 @@ const RECOMMENDED: Entries = {
 const STRICT: Entries = {
   ...RECOMMENDED,
   "no-entity-write": ["error", { uncertain: "report" }],
-  "no-constant-mutation": ["error", { constants: "all" }],
+  "no-constant-mutation": ["error", { constants: "all", uncertain: "report" }],
   "no-bypass-write": ["error", { tables: "all", uncertain: "report" }],
   "require-frozen-constant": "error",
 };

@@ -1,6 +1,6 @@
 import type { JSONSchema, TSESLint } from "@typescript-eslint/utils";
+import { type Cause, describeCause, orGiveUp } from "../../src/support/give-up";
 import { manifest } from "../../src/support/manifest";
-import { orGiveUp } from "../../src/support/give-up";
 import { type LintedFile, openFile, SETUP_MESSAGES, type SetupMessageId } from "./linted-file";
 
 export interface Report<MessageId extends string> {
@@ -55,7 +55,14 @@ export function createRule<MessageId extends string, Options extends object = Re
       "Program:exit"(): void {
         const file = openFile(context);
         const chosen = { ...options?.defaults, ...context.options[0] } as Options;
-        for (const each of file ? orGiveUp(() => definition.reports(file, chosen), []) : []) report(context, each);
+        // Without this, the rule would pass a file that it has not checked.
+        const failed = (cause: Cause): Report<MessageId | SetupMessageId>[] => [
+          { messageId: "failed", data: { cause: describeCause(cause) }, span: [0, 0] },
+        ];
+        for (const each of file
+          ? orGiveUp<readonly Report<MessageId | SetupMessageId>[]>(() => definition.reports(file, chosen), failed)
+          : [])
+          report(context, each);
       },
     }),
   };

@@ -1,20 +1,22 @@
 import type { TSESLint } from "@typescript-eslint/utils";
 import type ts from "typescript";
-import { analysisOf, type Fault } from "../../src/engine/analysis";
-import type { HatchFinding } from "../../src/engine/findings";
-import type { Flow } from "../../src/interpreter/run";
-import { cached, once } from "../../src/support/memo";
+import { analysisOf } from "../../src/engine/analysis";
+import { type Fault, onePerPlace } from "../../src/engine/findings";
+import type { Services } from "../../src/engine/services";
+import type { HatchFinding } from "../../src/hatches/domain";
 import { projectRoot } from "../../src/policy/paths";
 import { readSettings, type Settings, SettingsError } from "../../src/policy/settings";
+import type { Tables } from "../../src/records/environment";
+import { cached, memo } from "../../src/support/memo";
 
 export interface LintedFile {
   readonly source: ts.SourceFile;
   readonly sourceCode: Readonly<TSESLint.SourceCode>;
-  readonly flow: Flow;
+  readonly services: Services;
   /** The folder that globs and the paths in messages are relative to. */
   readonly root: string;
-  /** The faults that nothing allows. */
-  readonly faults: () => readonly Fault[];
+  /** The faults that nothing allows. With `all`, those that are about unmarked tables are sure to be among them. */
+  readonly faults: (tables?: Tables) => readonly Fault[];
   /** Every call of a hatch, allowed or not. */
   readonly hatchCalls: () => readonly HatchFinding[];
 }
@@ -22,6 +24,7 @@ export interface LintedFile {
 export const SETUP_MESSAGES = {
   needsTypes:
     'write-once needs type information, and this file was linted without it. Add this to your ESLint config: { files: ["**/*.{ts,tsx,mts,cts}"], languageOptions: { parserOptions: { projectService: true } } }',
+  failed: "This rule could not check this file, because of {{cause}}.",
   badSettings: "{{problem}}",
 };
 
@@ -57,15 +60,15 @@ function open(context: Context): LintedFile | undefined {
     const analysis = analysisOf(program, settings);
     const source = esTreeNodeToTSNodeMap.get(sourceCode.ast);
     const root = projectRoot(filename, cwd);
-    const all = once(() => analysis.faultsIn(source, root));
+    const all = memo((tables: Tables) => onePerPlace(analysis.faultsIn(source, root, tables)));
     return {
       source,
       sourceCode,
       root,
-      flow: analysis.flow,
-      faults: () => all().filter(({ allowedBy }) => !allowedBy),
+      services: analysis.servicesIn(source, "marked"),
+      faults: (tables = "marked") => all(tables).filter(({ allowedBy }) => !allowedBy),
       hatchCalls: () =>
-        all().flatMap(({ finding }) => (finding.kind === "hatch" && finding.form === "call" ? finding : [])),
+        all("marked").flatMap(({ finding }) => (finding.kind === "hatch" && finding.form === "call" ? finding : [])),
     };
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;

@@ -1,7 +1,9 @@
 // The parts that reports share: a place, a snippet, an underline, and the way to a write.
 import path from "node:path";
 import ts from "typescript";
-import type { Trail } from "../../src/interpreter/summary";
+import { stepsOf } from "../../src/interpreter/mutations";
+import type { CallTrace } from "../../src/interpreter/summary";
+import { relativePath } from "../../src/policy/paths";
 import type { Place } from "../../src/policy/policy";
 import { constructorOf } from "../../src/syntax/classes";
 import {
@@ -15,7 +17,6 @@ import {
   nameOf,
   parametersOf,
 } from "../../src/syntax/nodes";
-import { relativePath } from "../../src/policy/paths";
 
 const MAX_SNIPPET = 48;
 const MAX_STEPS = 6;
@@ -38,7 +39,7 @@ export function writeText(node: ts.Node): string {
 }
 
 /** `buildUrl(base)`: the function, and the parameter that takes the value. */
-function stepText({ fn, at }: Trail): string {
+function stepText({ fn, at }: CallTrace): string {
   const signature = constructorOf(fn) ?? fn;
   const parameter = typeof at === "number" && isFunction(signature) ? parametersOf(signature)[at] : undefined;
   const name = nameOf(fn) ?? nameOf(fn.parent) ?? "callback";
@@ -46,9 +47,8 @@ function stepText({ fn, at }: Trail): string {
 }
 
 /** `ROOT_URL → buildUrl(base) → base.pathname +=, url.ts:2`. */
-export function wayText(start: string | undefined, trail: Trail | undefined, write: ts.Node): string {
-  const steps: string[] = [];
-  for (let step = trail; step; step = step.next) steps.push(stepText(step));
+export function wayText(start: string | undefined, trace: CallTrace | undefined, write: ts.Node): string {
+  const steps = stepsOf(trace).map(stepText);
   if (steps.length > MAX_STEPS)
     steps.splice(MAX_STEPS / 2, steps.length - MAX_STEPS, `${steps.length - MAX_STEPS} more calls`);
   const place = `${path.basename(write.getSourceFile().fileName)}:${lineOf(write, spanOf(write)[0])}`;
@@ -58,6 +58,9 @@ export function wayText(start: string | undefined, trail: Trail | undefined, wri
 /** The target of an assignment, or a call's name. In a chain, only the link that writes. */
 export function spanOf(node: ts.Node): [number, number] {
   if (isAssignment(node)) return [node.left.getStart(), node.left.end];
+  // Of a statement, a function or a file, the first line.
+  if (!ts.isExpression(node) || isFunction(node))
+    return [node.getStart(), Math.min(node.end, node.getSourceFile().getLineEndOfPosition(node.getStart()))];
   if (!isCall(node)) return [node.getStart(), node.end];
   const callee = calleeOf(node);
   const isLink = ts.isPropertyAccessExpression(callee) && /[(\n]/.test(callee.getText());

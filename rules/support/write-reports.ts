@@ -1,18 +1,21 @@
 // `no-entity-write` and `no-bypass-write` word a forbidden write in the same way.
 import type { JSONSchema } from "@typescript-eslint/utils";
-import type { Fault } from "../../src/engine/analysis";
+import type { Fault } from "../../src/engine/findings";
 import type { Entity } from "../../src/entities/entity";
 import type { Breach } from "../../src/entities/judge";
-import type { WriteFinding } from "../../src/engine/findings";
-import { formatCondition, formatTag } from "../../src/policy/marker";
+import { formatTag } from "../../src/policy/marker";
+import { formatCondition } from "../../src/policy/marker-condition";
 import type { Condition, Policy } from "../../src/policy/policy";
-import { isAccess, receiverOf, isCall, rootOf, unwrap } from "../../src/syntax/nodes";
+import type { Tables } from "../../src/records/environment";
+import type { WriteFinding } from "../../src/records/findings";
+import { describeCause } from "../../src/support/give-up";
+import { isAccess, isCall, receiverOf, rootOf, unwrap } from "../../src/syntax/nodes";
 import type { Report } from "./create-rule";
 import type { LintedFile } from "./linted-file";
 import { listText, placeText, snippet, spanOf, wayText } from "./wording";
 
 export interface UncertainOption {
-  /** Whether to report a payload or table that cannot be read, and a cascade that is only the ORM's default. */
+  /** Whether to report what cannot be told: an unread payload or table, a default cascade, code past a limit. */
   readonly uncertain: "ignore" | "report";
 }
 
@@ -20,10 +23,14 @@ export const UNCERTAIN_SCHEMA: JSONSchema.JSONSchema4 = {
   type: "string",
   enum: ["ignore", "report"],
   description:
-    "Whether to report a payload or table that cannot be read, and a cascade that is only the ORM's default.",
+    "Whether to report what cannot be told: an unread payload or table, a default cascade, code past a limit.",
 };
 
+export const GAVE_UP =
+  "Cannot tell whether this changes {{subject}}: the analysis gave up on {{cause}}. Check it by hand, or simplify the way to the write.";
+
 export const WRITE_MESSAGES = {
+  gaveUp: GAVE_UP,
   forbidden: "This {{action}}, but {{protection}}. {{way}}. {{advice}}",
   cannotTell:
     "Cannot tell which fields of {{entity}} this sets, and {{protection}}. {{way}}. Spell out the fields, or give the payload a type.",
@@ -32,10 +39,10 @@ export const WRITE_MESSAGES = {
 export function writeFaults(
   file: LintedFile,
   route: WriteFinding["route"],
-  { uncertain }: UncertainOption,
+  { uncertain, tables = "marked" }: UncertainOption & { readonly tables?: Tables },
 ): Fault<WriteFinding>[] {
   return file
-    .faults()
+    .faults(uncertain === "report" ? "all" : tables)
     .filter((fault): fault is Fault<WriteFinding> => fault.finding.kind === "write" && fault.finding.route === route)
     .filter(({ grade }) => uncertain === "report" || (grade !== "cannotTell" && grade !== "impliedCascade"));
 }
@@ -67,8 +74,8 @@ function negated({ path, test, value }: Condition): Condition {
 }
 
 /** The record as the code names it, for a guard that can be pasted. */
-function recordText({ mutation, trail, site }: WriteFinding, entity: Entity): string {
-  const written = trail
+function recordText({ mutation, trace, site }: WriteFinding, entity: Entity): string {
+  const written = trace
     ? undefined
     : mutation
       ? mutation.target
@@ -100,13 +107,17 @@ function adviceText(finding: WriteFinding, entity: Entity, { when, except, subje
 }
 
 export function writeReport({ root }: LintedFile, finding: WriteFinding): Report<keyof typeof WRITE_MESSAGES>[] {
-  const { entity, breach, site, trail, node } = finding;
+  const { entity, breach, site, trace, node, gaveUp } = finding;
+  if (gaveUp) {
+    const subject = entity?.name ?? "protected data";
+    return [{ messageId: "gaveUp", data: { subject, cause: describeCause(gaveUp) }, span: spanOf(site) }];
+  }
   if (!entity || !breach) return [];
   const data = {
     entity: entity.name,
     action: actionText(finding, entity, breach),
     protection: protectionText(root, breach.policy),
-    way: wayText(entity.name, trail, node),
+    way: wayText(entity.name, trace, node),
     advice: adviceText(finding, entity, breach.policy),
   };
   return [{ messageId: breach.uncertain ? "cannotTell" : "forbidden", data, span: spanOf(site) }];

@@ -1,15 +1,13 @@
 import ts from "typescript";
 import { ANY_TAG, tagOn } from "../entities/tags";
+import { hasNoInside } from "../evaluate/literals";
 import { parseMarker } from "../policy/marker";
 import { packageOf } from "../program/packages";
-import { memo, weakMemo } from "../support/memo";
 import type { Project } from "../program/project";
-import { initializerOf } from "../program/resolver";
-import { isModuleLevel, reassignmentsOf } from "../syntax/scope";
+import { memo, weakMemo } from "../support/memo";
 import {
-  argumentsOf,
-  type Call,
   calleeOf,
+  initializerOf,
   isAccess,
   isAssignment,
   isFunction,
@@ -17,20 +15,10 @@ import {
   isThis,
   nameOf,
   unwrap,
-  wrapped,
 } from "../syntax/nodes";
-import { isUntyped } from "../program/types";
+import { isModuleLevel, reassignmentsOf } from "../syntax/scope";
 import type { Constant } from "./constant";
-import {
-  declaredType,
-  hasNoInside,
-  initialValue,
-  isFilledData,
-  isTableOfPrimitives,
-  readonlyTypesAt,
-  spelledAt,
-  typesAt,
-} from "./contents";
+import { initialValue, isFilledData } from "./contents";
 import { freezeKind, isAsConst } from "./freezing";
 import { keepsPosition } from "./patterns";
 import { ReadonlyTypes } from "./readonly-types";
@@ -57,16 +45,13 @@ function isConstantName(name: string): boolean {
 
 /** Decides which declarations are constants, and of which kind. */
 export class Constants {
-  private readonly classified: (declaration: ts.Node) => Constant | undefined;
+  private readonly classified = memo((node: ts.Node) => this.classify(node, scopeOf(node) === "local"), {
+    inCycle: undefined,
+  });
   private readonly readonlyTypes: ReadonlyTypes;
 
   constructor(private readonly project: Project) {
     this.readonlyTypes = new ReadonlyTypes(project);
-    this.classified = project.carryover.memo(
-      "constants",
-      (node: ts.Node) => this.classify(node, scopeOf(node) === "local"),
-      { inCycle: undefined },
-    );
   }
 
   of(declaration: ts.Node): Constant | undefined {
@@ -79,35 +64,6 @@ export class Constants {
       (initializer && isAsConst(initializer)) ||
       hasTags(declaration.getSourceFile());
     return mayBeOne ? this.classified(declaration) : undefined;
-  }
-
-  /**
-   * A constant's primitives, and what a shallow readonly type leaves open, need not be followed anywhere.
-   * A part that is neither spelt out nor typed may as well be a primitive.
-   */
-  protectsObjectAt(constant: Constant, path: readonly string[]): boolean {
-    return path.length === 0 || this.parts(constant)(path.join("\n")) === "object";
-  }
-
-  /** For the filters, which must let through a write that is spelt on such a part. */
-  mayHoldObjectAt(constant: Constant, path: readonly string[]): boolean {
-    return path.length === 0 || this.parts(constant)(path.join("\n")) !== "none";
-  }
-
-  private readonly parts = memo((constant: Constant) =>
-    memo((path: string) => this.partAt(constant, path.split("\n"))),
-  );
-
-  private partAt(constant: Constant, path: readonly string[]): "object" | "untyped" | "none" {
-    const { project } = this;
-    if (constant.isLocal && constant.declaredBy !== "marker")
-      return readonlyTypesAt(project, constant, path).length > 0 ? "object" : "none";
-    const spelled = spelledAt(initialValue(project, constant.declaration), path);
-    if (spelled) return spelled.some(({ node }) => !node || !hasNoInside(node)) ? "object" : "none";
-    const types = isTableOfPrimitives(constant.declaration)
-      ? []
-      : typesAt(project, declaredType(project, constant), path);
-    return types.length === 0 ? "none" : types.every(isUntyped) ? "untyped" : "object";
   }
 
   private classify(declaration: ts.Node, isLocal: boolean): Constant | undefined {
@@ -156,14 +112,6 @@ export class Constants {
       external === "RegExp" ||
       (declaration !== undefined && isFunction(declaration) && /RegExp|\/[a-z]*[gy]/.test(declaration.body.getText()))
     );
-  }
-
-  /** `Object.freeze({ … })` as the whole value of a shared constant. */
-  isFrozenLiteral(call: Call): boolean {
-    const [argument] = argumentsOf(call).map(unwrap);
-    const constant = this.of(wrapped(call).parent);
-    const isLiteral = argument && (ts.isObjectLiteralExpression(argument) || ts.isArrayLiteralExpression(argument));
-    return isLiteral === true && constant?.kind === "declared" && !constant.isLocal;
   }
 
   /** `Object.freeze(settings);` as a top-level statement, which holds by the time any function runs. */

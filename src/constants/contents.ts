@@ -1,13 +1,13 @@
 // What a constant starts out holding, as far as its initializer tells.
 import ts from "typescript";
-import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/heap";
-import type { Project } from "../program/project";
-import { initializerOf } from "../program/resolver";
-import { calleeOf, isFunction, isUndefined, unwrap } from "../syntax/nodes";
-import { isUntyped, mayBeObject } from "../program/types";
 import { contextOf } from "../evaluate/context";
-import { literalOf, Operand } from "../evaluate/operand";
+import { hasNoInside } from "../evaluate/literals";
+import { Operand } from "../evaluate/operand";
 import { entriesOf, itemsOf } from "../evaluate/structure";
+import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/keys";
+import type { Project } from "../program/project";
+import { isUntyped, mayBeObject } from "../program/types";
+import { calleeOf, initializerOf, isFunction, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
 
 export function initialValue(project: Project, declaration: ts.Node): Operand {
@@ -25,19 +25,6 @@ export function declaredType({ types }: Project, { declaration }: Constant): ts.
   );
 }
 
-/** A primitive, a function or a class. */
-export function hasNoInside(expression: ts.Expression): boolean {
-  const node = unwrap(expression);
-  if (literalOf(node) !== undefined || isFunction(node) || ts.isClassExpression(node) || isUndefined(node)) return true;
-  if (ts.isCallExpression(node))
-    return /^(?:Symbol|String|Number|Boolean|BigInt|parseInt|Symbol\.for|Math\.\w+)$/.test(node.expression.getText());
-  const isArithmetic =
-    ts.isBinaryExpression(node) &&
-    node.operatorToken.kind < ts.SyntaxKind.AmpersandAmpersandToken &&
-    node.operatorToken.kind !== ts.SyntaxKind.CommaToken;
-  return isArithmetic || ts.isTemplateExpression(node) || ts.isPrefixUnaryExpression(node) || ts.isBigIntLiteral(node);
-}
-
 const DATA_CONSTRUCTORS = /^(?:Map|Set|Date|(?:url\.)?URL(?:SearchParams)?|Headers|\w+\d+Array)$/;
 
 /** A literal, or a built-in collection or value, that starts with something in it. */
@@ -52,18 +39,6 @@ export function isFilledData({ resolver }: Project, expression: ts.Expression): 
     !isSize(node, first) &&
     DATA_CONSTRUCTORS.test(resolver.referent(calleeOf(node as ts.NewExpression)).external ?? "")
   );
-}
-
-/** `new Set(["a"])` or `new Map([["a", 1]])`, whose type is costly to infer and can only say the same. */
-export function isTableOfPrimitives(declaration: ts.Node): boolean {
-  const value = (declaration as Partial<ts.VariableDeclaration>).type ? undefined : initializerOf(declaration);
-  if (!value || !ts.isNewExpression(value) || value.typeArguments) return false;
-  const areAll = (list: ts.Node | undefined, test: (item: ts.Expression) => boolean): boolean =>
-    list !== undefined && ts.isArrayLiteralExpression(list) && list.elements.length > 0 && list.elements.every(test);
-  const [name, list] = [value.expression.getText(), value.arguments?.[0]];
-  return name === "Set"
-    ? areAll(list, hasNoInside)
-    : name === "Map" && areAll(list, (pair) => areAll(pair, hasNoInside));
 }
 
 function isEmptyLiteral(expression: ts.Expression): boolean {
@@ -134,8 +109,8 @@ export function typesAt({ types }: Project, type: ts.Type, path: readonly string
           : [];
         return members.map((member) => types.ofSymbol(member));
       })
-      .filter(mayBeObject)
-      .slice(0, 32);
+      .filter(mayBeObject);
+    level = [...new Set(level)];
   }
   return level;
 }

@@ -1,11 +1,11 @@
 // Changes that involve a class: its private upkeep, and flows that its type shows cannot happen.
 import ts from "typescript";
-import type { ConstantFinding } from "../engine/findings";
-import { isAnyKey, isVariableKey } from "../interpreter/heap";
+import { isAnyKey, isVariableKey } from "../interpreter/keys";
 import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
 import { isAccess, isThis, keyOf, nameOf, unwrap } from "../syntax/nodes";
 import { initialValue, spelledAt, typesAt } from "./contents";
+import type { ConstantFinding } from "./domain";
 import { freezeKind } from "./freezing";
 
 const VALUE_METHODS = ["clone", "copy", "equals"];
@@ -52,10 +52,10 @@ function memberOf(holder: ts.Type, key: string): ts.Symbol | undefined {
 export function isHousekeeping(
   project: Project,
   type: ts.Type,
-  { constant, path, trail }: ConstantFinding,
+  { constant, path, trace }: ConstantFinding,
   keys: readonly string[],
 ): boolean {
-  if (!trail) return false;
+  if (!trace) return false;
   const { node } = initialValue(project, constant.declaration);
   const isFromFactory = node !== undefined && ts.isCallExpression(node) && !freezeKind(project, node);
   const isHolder = (each: ts.Type): boolean => isInstance(each) || (isFromFactory && isHandle(each));
@@ -74,7 +74,7 @@ export function isHousekeeping(
 export function isImpossible(
   project: Project,
   type: ts.Type,
-  { constant, path, mutation, trail }: ConstantFinding,
+  { constant, path, mutation, trace }: ConstantFinding,
   keys: readonly string[],
 ): boolean {
   const isGetter = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
@@ -83,7 +83,7 @@ export function isImpossible(
   if (instanceSteps(project, type, path, []).some(isGetter)) return true;
   const isSeenAsDictionary =
     mutation.target !== undefined && project.types.at(mutation.target).getStringIndexType() !== undefined;
-  if (!trail && !isSeenAsDictionary) return false;
+  if (!trace && !isSeenAsDictionary) return false;
   const isForeign = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
     project.types.elements(holder).length === 0 &&
     !memberOf(holder, key) &&

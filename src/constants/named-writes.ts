@@ -1,10 +1,10 @@
 // Writes that spell out the constant's name, which is what deliberate ones nearly always do.
 import ts from "typescript";
 import { FUNCTIONS, METHODS } from "../libraries/builtins";
-import { mentionsOf } from "../syntax/file-index";
 import type { Project } from "../program/project";
-import { assignmentTo, longestAccess } from "../syntax/scope";
+import { mentionsOf } from "../syntax/file-index";
 import { calledName, calleeOf, isAccess, isIncrement, nameOf, unwrap, wrapped } from "../syntax/nodes";
+import { assignmentTo, longestAccess } from "../syntax/scope";
 import { isResultUnused } from "../syntax/uses";
 
 /** Whether the expression is the constant, or a path below it, by its own name. */

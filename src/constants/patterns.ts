@@ -1,6 +1,6 @@
 // A global or sticky RegExp remembers where its last match ended.
 import ts from "typescript";
-import { assignmentTo } from "../syntax/scope";
+import type { Operand } from "../evaluate/operand";
 import {
   calledName,
   contains,
@@ -12,7 +12,7 @@ import {
   unwrap,
   wrapped,
 } from "../syntax/nodes";
-import type { Operand } from "../evaluate/operand";
+import { assignmentTo } from "../syntax/scope";
 
 export function keepsPosition(value: Operand): boolean {
   return value.origins().some((origin) => {

@@ -1,9 +1,9 @@
 import ts from "typescript";
 import { isPlatform } from "../program/packages";
-import { cached, weakMemo } from "../support/memo";
 import type { Project } from "../program/project";
-import { moduleNames, typeParameterNamed } from "../syntax/scope";
+import { cached, memo, weakMemo } from "../support/memo";
 import { hasModifier } from "../syntax/nodes";
+import { moduleNames, typeParameterNamed } from "../syntax/scope";
 
 const READONLY_NAME = /^(?:(?:Deep)?Readonly(?:Deep|Array|Map|Set|Record)?|Immutable)$/;
 
@@ -18,12 +18,12 @@ export class ReadonlyTypes {
   private readonly isReadonlyAt: (name: ts.EntityName) => boolean;
   private readonly isReadonlyDeclaration: (declaration: ts.Node) => boolean;
 
-  constructor({ types, carryover }: Project) {
-    this.isReadonlyAt = carryover.memo("readonly names", (name: ts.EntityName) => {
+  constructor({ types }: Project) {
+    this.isReadonlyAt = memo((name: ts.EntityName) => {
       const declarations = types.declarationsAt(name);
       return declarations.length > 0 && declarations.every(this.isReadonlyDeclaration);
     });
-    this.isReadonlyDeclaration = carryover.memo("readonly types", (node: ts.Node) => this.judge(node), {
+    this.isReadonlyDeclaration = memo((node: ts.Node) => this.judge(node), {
       inCycle: false,
     });
   }

@@ -1,15 +1,13 @@
 // Edits that would leave a constant alone. Each may change behaviour, so none is applied unasked.
 import ts from "typescript";
-import type { ConstantFinding } from "../engine/findings";
-import { ALL_INPUTS } from "../interpreter/reach";
-import type { Flow } from "../interpreter/run";
-import { instanceMembers, memberNamed } from "../syntax/classes";
 import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
-import { bindingRoot, declarationOf, longestAccess, reassignmentsOf } from "../syntax/scope";
-import { argumentsOf, calledName, findAll, isAccess, isCall, isThis, keyOf, rootOf, unwrap } from "../syntax/nodes";
 import { isUntyped, mayBeObject } from "../program/types";
+import { instanceMembers, memberNamed } from "../syntax/classes";
+import { argumentsOf, calledName, findAll, isAccess, isCall, isThis, keyOf, rootOf, unwrap } from "../syntax/nodes";
+import { bindingRoot, declarationOf, longestAccess, reassignmentsOf } from "../syntax/scope";
 import { isResultUnused } from "../syntax/uses";
+import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 
 export interface Edit {
   readonly start: number;
@@ -94,11 +92,11 @@ function copying(project: Project, expression: ts.Expression | undefined, depth:
   return [{ kind: "copy", code, edits: [replacing(expression, label + code)] }];
 }
 
-function atCall({ project, summaries }: Flow, { trail }: ConstantFinding): Remedy[] {
-  if (!trail?.isDirect || typeof trail.at !== "number" || !isCall(trail.call)) return [];
-  const effects = summaries.of(trail.fn, ALL_INPUTS).effects.filter(({ target }) => target.root.input?.at === trail.at);
+function atCall({ project, summaries }: ConstantsEnvironment, { trace }: ConstantFinding): Remedy[] {
+  if (!trace?.isDirect || typeof trace.at !== "number" || !isCall(trace.call)) return [];
+  const effects = summaries.effectsOf(trace.fn).effects.filter(({ target }) => target.root.input?.at === trace.at);
   if (effects.some(({ target }) => target.root.input?.isRest)) return [];
-  return copying(project, argumentsOf(trail.call)[trail.at], Math.max(...effects.map(({ target }) => target.depth)));
+  return copying(project, argumentsOf(trace.call)[trace.at], Math.max(...effects.map(({ target }) => target.depth)));
 }
 
 /** `LIST.sort()` whose result is used, or a statement on a variable that can take the result. */
@@ -178,14 +176,14 @@ function markMutable({ constant: { declaration, declaredBy, isLocal }, site }: C
   return [{ kind: "markMutable", code: "@mutable", edits: [edit] }];
 }
 
-export function remediesFor(flow: Flow, finding: ConstantFinding): Remedy[] {
+export function remediesFor(env: ConstantsEnvironment, finding: ConstantFinding): Remedy[] {
   if (finding.mutation.kind === "match") return [];
-  const inPlace = finding.trail
-    ? atCall(flow, finding)
-    : [...copyingMethod(flow.project, finding), ...newTarget(finding)];
+  const inPlace = finding.trace
+    ? atCall(env, finding)
+    : [...copyingMethod(env.project, finding), ...newTarget(finding)];
   return [
     ...inPlace,
-    ...(inPlace.length === 0 && !finding.trail ? atAlias(flow.project, finding) : []),
+    ...(inPlace.length === 0 && !finding.trace ? atAlias(env.project, finding) : []),
     ...markMutable(finding),
   ];
 }

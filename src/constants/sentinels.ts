@@ -1,12 +1,13 @@
 // Constants that stand in for "nothing yet", and that the code replaces before it writes.
 import ts from "typescript";
-import type { ConstantFinding } from "../engine/findings";
+import { literalOf } from "../evaluate/literals";
+import { constraintOfType, type Operand } from "../evaluate/operand";
+import { entriesOf } from "../evaluate/structure";
 import { exactly, excludes } from "../policy/constraint";
 import type { Project } from "../program/project";
 import { calleeOf, isAccess, keyOf, unwrap } from "../syntax/nodes";
-import { constraintOfType, literalOf, type Operand } from "../evaluate/operand";
-import { entriesOf } from "../evaluate/structure";
 import { initialValue, spelledAt } from "./contents";
+import type { ConstantFinding } from "./domain";
 import { typedTarget } from "./instances";
 
 const BINARY = /^(?:\w+\d+(?:Clamped)?Array|ArrayBuffer|DataView|(?:buffer\.)?Buffer)(?:\.(alloc\w*|from|of))?$/;

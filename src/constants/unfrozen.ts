@@ -1,10 +1,9 @@
 // Constants that nothing stops from changing at run time.
 import ts from "typescript";
-import type { Flow } from "../interpreter/run";
 import type { Project } from "../program/project";
-import { initializerOf } from "../program/resolver";
-import { isStatic, unwrap } from "../syntax/nodes";
+import { initializerOf, isStatic, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
+import type { ConstantsEnvironment } from "./domain";
 import { freezeKind, isAsConst } from "./freezing";
 import { isWrittenByName } from "./named-writes";
 import { isStore } from "./verdict";
@@ -43,7 +42,7 @@ function moduleLevelDeclarations(statements: readonly ts.Statement[]): ts.Node[]
   });
 }
 
-export function unfrozenConstantsIn({ project, constants }: Flow, file: ts.SourceFile): Unfrozen[] {
+export function unfrozenConstantsIn({ project, constants }: ConstantsEnvironment, file: ts.SourceFile): Unfrozen[] {
   return moduleLevelDeclarations(file.statements).flatMap((declaration) => {
     const constant = constants.of(declaration);
     const value = initializerOf(declaration);

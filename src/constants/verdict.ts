@@ -1,15 +1,15 @@
 // Whether a change to a constant is a fault, by the kind of constant.
 import ts from "typescript";
-import type { ConstantFinding } from "../engine/findings";
-import type { Flow } from "../interpreter/run";
+import { contextOf } from "../evaluate/context";
+import { fieldsChangedBy, isBuiltinMethod } from "../interpreter/mutations";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { anyOfWords, type Project } from "../program/project";
 import { calledName, enclosingFunction, isCall, nameOf, receiverOf, unwrap, wrapped } from "../syntax/nodes";
 import { isResultUnused } from "../syntax/uses";
-import { contextOf } from "../evaluate/context";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
 import { declaredType, holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
+import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 import { fitsTarget, isHousekeeping, isImpossible } from "./instances";
 import { isWrittenByName, namesConstant } from "./named-writes";
 import { keepsPosition, managesPosition } from "./patterns";
@@ -19,19 +19,18 @@ import { breaksView } from "./views";
 /** `all` is a fault only when every module-level constant counts as a named one. */
 export type ConstantVerdict = "fault" | "all" | "fine";
 
-export function judgeConstant(
-  { project, constants, catalog, hasRecords }: Flow,
-  finding: ConstantFinding,
-): ConstantVerdict {
+export function judgeConstant({ project, constants }: ConstantsEnvironment, finding: ConstantFinding): ConstantVerdict {
   const { constant, path, mutation } = finding;
-  // A marker on a schema or a table is about its rows.
-  if (hasRecords && catalog.ofDeclaration(constant.declaration)?.model) return "fine";
-  const { names: keys, rest } = mutation.kind === "assign" ? mutation.fields(contextOf(project)) : UNKNOWN_FIELDS;
+  const { names: keys, rest } =
+    mutation.kind === "assign" ? fieldsChangedBy(mutation, contextOf(project)) : UNKNOWN_FIELDS;
   if (mutation.kind === "match") return movesPattern(project, finding) ? "fault" : "fine";
   if (constant.kind === "pattern" || keys.includes("lastIndex")) return "fine";
   const type = declaredType(project, constant);
   const targets = typesAt(project, type, path);
-  if (!holdsObjectAt(project, constant.declaration, type, path) || mutation.isReal?.(targets[0]) === false)
+  if (
+    !holdsObjectAt(project, constant.declaration, type, path) ||
+    !isBuiltinMethod(project, mutation, () => targets[0])
+  )
     return "fine";
   if (!fitsTarget(project, targets, finding) || isImpossible(project, type, finding, keys)) return "fine";
   if (isUnreachedSentinel(project, finding)) return "fine";
@@ -40,18 +39,18 @@ export function judgeConstant(
     return breaksView(project, finding, targets, rest === "none" ? keys : [undefined]) ? "fault" : "fine";
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";
-  const isByName = namesConstant(project, finding.trail ? receiverIn(finding) : mutation.target, constant.declaration);
+  const isByName = namesConstant(project, finding.trace ? receiverIn(finding) : mutation.target, constant.declaration);
   const isNamedFault = !(isByName && isSetUp(finding)) && !isStore(project, constant, isByName);
   if (constant.kind === "named") return isNamedFault ? "fault" : "fine";
   const readsAsCopy =
-    (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trail;
+    (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trace;
   const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
   return (!isByName || readsAsCopy) && !isState ? "fault" : isNamedFault ? "all" : "fine";
 }
 
 /** `COUNTER` of `COUNTER.bump()`, where the method changes its own receiver. */
-function receiverIn({ trail }: ConstantFinding): ts.Expression | undefined {
-  return trail?.at === "this" && isCall(trail.call) ? receiverOf(trail.call) : undefined;
+function receiverIn({ trace }: ConstantFinding): ts.Expression | undefined {
+  return trace?.at === "this" && isCall(trace.call) ? receiverOf(trace.call) : undefined;
 }
 
 function movesPattern(project: Project, { constant, path, mutation, site }: ConstantFinding): boolean {

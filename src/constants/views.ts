@@ -1,18 +1,18 @@
 // A parameter, local, field or result of a readonly type protects only what that type forbids.
 import ts from "typescript";
-import type { ConstantFinding } from "../engine/findings";
 import { isPlatform } from "../program/packages";
 import type { Project } from "../program/project";
 import { branchesOf, isFunction, isThis, returnedExpressions, rootOf, unwrap } from "../syntax/nodes";
 import { readonlyTypesAt } from "./contents";
+import type { ConstantFinding } from "./domain";
 import { typedTarget } from "./instances";
 
 /**
  * A readonly type does not forbid calling an object's own methods. And an interface whose members happen
  * to be readonly describes a shape, so a write through a cast is how its owner means to fill it.
  */
-function isLeftOpenByType({ trail, mutation }: ConstantFinding, targets: readonly ts.Type[]): boolean {
-  if (trail) return mutation.target !== undefined && isThis(rootOf(mutation.target)) && trail.at === "this";
+function isLeftOpenByType({ trace, mutation }: ConstantFinding, targets: readonly ts.Type[]): boolean {
+  if (trace) return mutation.target !== undefined && isThis(rootOf(mutation.target)) && trace.at === "this";
   const isShape = (type: ts.Type): boolean =>
     type
       .getSymbol()
@@ -28,8 +28,8 @@ function isAlways(expression: ts.Expression, test: (node: ts.Node) => boolean): 
 }
 
 /** `Object.assign(make(), extras)` finishes an object that nothing else has seen, if `make` returns a literal. */
-function finishesNewResult({ constant: { declaration }, path, mutation, trail }: ConstantFinding): boolean {
-  if (!isFunction(declaration) || path.length > 0 || trail || !mutation.target || mutation.isInside) return false;
+function finishesNewResult({ constant: { declaration }, path, mutation, trace }: ConstantFinding): boolean {
+  if (!isFunction(declaration) || path.length > 0 || trace || !mutation.target || mutation.isInside) return false;
   const isLiteral = (node: ts.Node): boolean => ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node);
   return (
     isAlways(mutation.target, ts.isCallExpression) &&

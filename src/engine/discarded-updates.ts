@@ -1,13 +1,11 @@
 // Updates that return a copy, called as if they changed their receiver.
 import ts from "typescript";
-import { ALL_INPUTS } from "../interpreter/reach";
-import type { Flow } from "../interpreter/run";
-import { indexOf } from "../syntax/file-index";
 import { isPlatform, packageOf } from "../program/packages";
-import { initializerOf } from "../program/resolver";
+import { indexOf } from "../syntax/file-index";
+import { calledName, initializerOf, isAccess, isFunction, nameOf, receiverOf, unwrap, wrapped } from "../syntax/nodes";
 import { declarationOf, referencesTo } from "../syntax/scope";
-import { calledName, isAccess, isFunction, nameOf, receiverOf, unwrap, wrapped } from "../syntax/nodes";
 import { isResultUnused } from "../syntax/uses";
+import type { Services } from "./services";
 
 export interface DiscardedUpdate {
   readonly call: ts.CallExpression;
@@ -68,16 +66,17 @@ function isProbe(call: ts.Node): boolean {
 }
 
 /** Immutable.js changes in place inside `withMutations` and after `asMutable`, also in a helper that gets the draft. */
-function isDraft(flow: Flow, expression: ts.Expression, depth = 0): boolean {
+function isDraft(services: Services, expression: ts.Expression, seen: readonly ts.Node[] = []): boolean {
   let node = unwrap(expression);
   while (ts.isCallExpression(node) && calledName(node) !== "asMutable" && receiverOf(node))
     node = unwrap(receiverOf(node) ?? node);
   if (ts.isCallExpression(node)) return calledName(node) === "asMutable";
-  const declaration = ts.isIdentifier(node) && depth < 4 ? declarationOf(node) : undefined;
+  const declaration = ts.isIdentifier(node) ? declarationOf(node) : undefined;
+  if (declaration && seen.includes(declaration)) return false;
   if (!declaration)
     return isAccess(node) && new RegExp(`${nameOf(node) ?? "?"}\\b.*=.*asMutable\\(`).test(node.getSourceFile().text);
   const values = [initializerOf(declaration), ...referencesTo(declaration).map(({ parent }) => initializerOf(parent))];
-  if (values.some((value) => value && isDraft(flow, value, depth + 1))) return true;
+  if (values.some((value) => value && isDraft(services, value, [...seen, declaration]))) return true;
   if (!ts.isParameter(declaration)) return false;
   const fn = declaration.parent;
   const uses = ts.isCallExpression(fn.parent)
@@ -87,19 +86,27 @@ function isDraft(flow: Flow, expression: ts.Expression, depth = 0): boolean {
     if (!ts.isCallExpression(parent)) return false;
     const given =
       calledName(parent) === "reduce" ? parent.arguments[1] : parent.arguments[fn.parameters.indexOf(declaration)];
-    return calledName(parent) === "withMutations" || (given !== undefined && isDraft(flow, given, depth + 1));
+    return (
+      calledName(parent) === "withMutations" ||
+      (given !== undefined && isDraft(services, given, [...seen, declaration]))
+    );
   });
 }
 
-function isLibraryUpdate(flow: Flow, call: ts.CallExpression, method: string, receiver: ts.Expression): boolean {
-  const { types, packages: used } = flow.project;
+function isLibraryUpdate(
+  services: Services,
+  call: ts.CallExpression,
+  method: string,
+  receiver: ts.Expression,
+): boolean {
+  const { types, packages: used } = services.project;
   const families = FAMILIES.filter(
     ({ methods, packages }) => methods.test(method) && (packages ?? [undefined]).some((name) => used.has(name)),
   );
   // `add` and `subtract` are common names, so the language's own Temporal is looked for only where it is mentioned.
   const candidates = families.filter(
     ({ owners, packages }) =>
-      packages ?? (owners !== TEMPORAL_TYPES || flow.project.filesMatching(MENTIONS_TEMPORAL).length > 0),
+      packages ?? (owners !== TEMPORAL_TYPES || services.project.filesMatching(MENTIONS_TEMPORAL).length > 0),
   );
   if (candidates.length === 0) return false;
   const declarations = types.member(types.at(receiver), method)?.declarations ?? [];
@@ -111,35 +118,33 @@ function isLibraryUpdate(flow: Flow, call: ts.CallExpression, method: string, re
     ),
   );
   if (!family || !(types.at(call).flags & ts.TypeFlags.StructuredOrInstantiable)) return false;
-  return !family.packages?.includes("immutable") || !isDraft(flow, receiver);
+  return !family.packages?.includes("immutable") || !isDraft(services, receiver);
 }
 
 const MENTIONS_TEMPORAL = /\bTemporal\b/;
 
 /** A method of a marked class that gives a new instance of that class. */
-function isValueUpdate(flow: Flow, call: ts.CallExpression, method: string, receiver: ts.Expression): boolean {
-  const { catalog, project, summaries } = flow;
-  if (!flow.hasRecords || !catalog.mayBeValueMethod(method)) return false;
+function isValueUpdate(services: Services, call: ts.CallExpression, method: string, receiver: ts.Expression): boolean {
+  const { catalog, project, summaries } = services;
+  if (!catalog.mayBeValueMethod(method)) return false;
   const entity = catalog.ofType(project.types.at(receiver)).find(({ policy, isRow }) => policy && !isRow);
   if (!entity || !catalog.ofType(project.types.at(call)).some((result) => entity.is(result) || result.is(entity)))
     return false;
   const fn = project.resolver.callee(call);
-  if (fn)
-    return (
-      summaries.of(fn, ALL_INPUTS).returned.some(({ origin }) => origin !== "input") &&
-      summaries.of(fn, ALL_INPUTS).effects.length === 0
-    );
+  const summary = fn && summaries.outputsOf(fn);
+  if (summary) return summary.returned.some(({ origin }) => origin !== "input") && summary.effects.length === 0;
   const declaration = project.types.signatureDeclaration(call);
   return (declaration as Partial<ts.MethodSignature> | undefined)?.type?.kind !== ts.SyntaxKind.ThisType;
 }
 
-export function discardedUpdatesIn(flow: Flow, file: ts.SourceFile): DiscardedUpdate[] {
+export function discardedUpdatesIn(services: Services, file: ts.SourceFile): DiscardedUpdate[] {
   return indexOf(file).calls.flatMap((call) => {
     if (!ts.isCallExpression(call)) return [];
     const receiver = receiverOf(call);
     const method = receiver && isDiscarded(call) ? calledName(call) : undefined;
     if (!receiver || method === undefined) return [];
-    const isUpdate = isLibraryUpdate(flow, call, method, receiver) || isValueUpdate(flow, call, method, receiver);
+    const isUpdate =
+      isLibraryUpdate(services, call, method, receiver) || isValueUpdate(services, call, method, receiver);
     return isUpdate && !isProbe(call) ? [{ call, method, receiver }] : [];
   });
 }

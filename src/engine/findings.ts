@@ -1,68 +1,63 @@
 // What the analysis hands to the rules and the command line. It says what happened, and words nothing.
-import type ts from "typescript";
-import type { Constant } from "../constants/constant";
-import type { Entity } from "../entities/entity";
-import type { Breach, Operation } from "../entities/judge";
-import type { Mutation, Trail } from "../interpreter/summary";
-import type { Lock } from "../interpreter/traits";
-import type { Fields } from "../policy/fields";
-import type { CallerCheck } from "../records/callers";
+import ts from "typescript";
+import type { ConstantFinding } from "../constants/domain";
+import { callsOn } from "../evaluate/call-site";
+import type { HatchFinding } from "../hatches/domain";
+import type { BlindSpot } from "../interpreter/domain";
+import { named, UNKNOWN_FIELDS } from "../policy/fields";
+import type { LockFinding, WriteFinding } from "../records/findings";
+import { addTo } from "../support/memo";
+import { keyOf } from "../syntax/nodes";
 
-interface Found {
-  /** Where it is reported: the statement that writes, or the call that leads to it. */
-  readonly site: ts.Node;
-  readonly trail?: Trail;
+export type AnyFinding = ConstantFinding | WriteFinding | LockFinding | HatchFinding;
+
+/** How sure a fault is, surest first. All but the first are reported only where an option asks for them. */
+export const GRADES = ["certain", "anyConstant", "impliedCascade", "unmarkedTable", "cannotTell"] as const;
+export type Grade = (typeof GRADES)[number];
+
+export type Allowance = "migration" | "test" | "hatch" | "allowedPath";
+
+export interface Fault<F extends AnyFinding = AnyFinding> {
+  readonly finding: F;
+  readonly grade: Grade;
+  /** What allows it where it stands. */
+  readonly allowedBy: Allowance | undefined;
 }
 
-export interface ConstantFinding extends Found {
-  readonly kind: "constant";
-  readonly constant: Constant;
-  /** The keys from the constant down to the object that changes. */
-  readonly path: readonly string[];
-  readonly mutation: Mutation;
+/** A place where the analysis gave up may hold any write, to any entity. */
+export function unknownWrite({ site, trace, cause, mutation }: Omit<BlindSpot, "kind">): WriteFinding {
+  const node = mutation?.node ?? site;
+  const key = mutation?.access && keyOf(mutation.access);
+  const fields = key === undefined ? UNKNOWN_FIELDS : named(key);
+  return {
+    kind: "write",
+    site,
+    trace,
+    node,
+    route: "record",
+    entity: undefined,
+    operation: "update",
+    fields,
+    mutation,
+    gaveUp: cause,
+  };
 }
 
-/** A write to an entity, whether or not anything forbids it. */
-export interface WriteFinding extends Found {
-  readonly kind: "write";
-  /** The assignment or library call at the end of the trail. */
-  readonly node: ts.Node;
-  readonly route: "record" | "bypass";
-  /** Absent where the call's entity cannot be told. */
-  readonly entity: Entity | undefined;
-  readonly operation: Operation;
-  readonly fields: Fields;
-  /** The policy that forbids it. */
-  readonly breach?: Breach;
-  /** Set for a change in memory. */
-  readonly mutation?: Mutation;
-  /** The entities that lead here, by a cascade or by a nested write. */
-  readonly through?: readonly Entity[];
-  readonly cascade?: "declared" | "implied";
-  readonly isRawSql?: boolean;
-  /** It stands in a wrapper, and is judged again at each call that supplies the rest. */
-  readonly isDeferred?: boolean;
-  readonly isInHatch?: boolean;
-  /** Set where the record is a parameter: the write is fine if it would be for every caller's argument. */
-  readonly callers?: CallerCheck;
+/** The calls of one chain are one place. */
+export function reportedNode({ site, kind }: AnyFinding): ts.Node {
+  return kind === "hatch" || ts.isSourceFile(site) ? site : (callsOn(site).at(-1) ?? site);
 }
 
-/** A write to one instance after it was frozen or locked. */
-export interface LockFinding extends Found {
-  readonly kind: "lock";
-  readonly node: ts.Node;
-  readonly lock: Lock;
-  /** A frozen plain object is a constant. Anything else that is locked is a record. */
-  readonly isRecord: boolean;
+const KINDS: readonly AnyFinding["kind"][] = ["hatch", "write", "lock", "constant"];
+
+function rank({ finding, grade, allowedBy }: Fault): number {
+  const hasCause = finding.kind === "write" && finding.gaveUp !== undefined;
+  return (allowedBy ? 100 : 0) + GRADES.indexOf(grade) * 10 + KINDS.indexOf(finding.kind) - Number(hasCause) / 2;
 }
 
-export interface HatchFinding extends Found {
-  readonly kind: "hatch";
-  readonly form: "call" | "cast" | "tsComment" | "guard" | "flag" | "sql";
-  /** The hatch function, the cast's type, the comment, the member or the SQL words. */
-  readonly name: string;
-  /** What it opens, where that can be told. */
-  readonly entities: readonly Entity[];
+/** One fault for each place: the surest of those that are not allowed. */
+export function onePerPlace(faults: readonly Fault[]): Fault[] {
+  const byPlace = new Map<ts.Node, Fault[]>();
+  for (const fault of faults) addTo(byPlace, reportedNode(fault.finding), fault);
+  return [...byPlace.values()].map((all) => all.reduce((a, b) => (rank(b) < rank(a) ? b : a)));
 }
-
-export type Finding = ConstantFinding | WriteFinding | LockFinding | HatchFinding;

@@ -5,15 +5,24 @@ import type { Entity } from "../entities/entity";
 import { firstMissingField } from "../entities/field-check";
 import { aliasAround, isTypeDeclaration, type MissingField, missingField } from "../entities/markers";
 import { type Comment, isDocComment, subjectsOf, tagName } from "../entities/tags";
-import type { Flow } from "../interpreter/run";
 import type { SchemaComment } from "../libraries/adapter";
 import { type MarkerProblem, parseMarker } from "../policy/marker";
 import type { Place } from "../policy/policy";
+import { withoutTag } from "../policy/settings";
 import { type Tag, tagsIn } from "../policy/tags";
 import { isParameterProperty, thisContainer } from "../syntax/classes";
-import { initializerOf } from "../program/resolver";
-import { findAll, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../syntax/nodes";
-import { withoutTag } from "../policy/settings";
+import {
+  findAll,
+  initializerOf,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isStatic,
+  isThis,
+  nameOf,
+  unwrap,
+} from "../syntax/nodes";
+import type { Services } from "./services";
 
 export type BadMarker =
   | { readonly kind: "misspelt"; readonly tag: string; readonly meant: string }
@@ -56,7 +65,7 @@ function attemptsIn(text: string, counts: boolean): { tag: Tag; meant: string }[
 }
 
 function wordsProblem(
-  flow: Flow,
+  services: Services,
   text: string,
   entity: Entity | undefined,
   on: "entity" | "field" | "variable",
@@ -71,11 +80,11 @@ function wordsProblem(
   };
   const word = on === "entity" ? undefined : Object.entries(words).find(([, isUsed]) => isUsed)?.[0];
   if (word !== undefined && on !== "entity") return { kind: "wrongWord", word, on };
-  const field = entity && firstMissingField(flow.project, entity, marker);
+  const field = entity && firstMissingField(services.project, entity, marker);
   return field && { kind: "missingField", field };
 }
 
-function ownerOfField({ catalog }: Flow, node: ts.Node): Entity | undefined {
+function ownerOfField({ catalog }: Services, node: ts.Node): Entity | undefined {
   if (ts.isObjectLiteralElement(node) && ts.isObjectLiteralExpression(node.parent)) {
     return catalog.models().find(({ fields }) => fields.some(({ declaration }) => declaration === node));
   }
@@ -101,7 +110,7 @@ function isVariable(node: ts.Node): boolean {
   return isExported || isNamed || (ts.isPropertyDeclaration(node) && isStatic(node));
 }
 
-function problemOn(flow: Flow, meant: string, tag: Tag, subject: ts.Node | undefined): BadMarker | undefined {
+function problemOn(services: Services, meant: string, tag: Tag, subject: ts.Node | undefined): BadMarker | undefined {
   const misplaced: BadMarker = { kind: "misplaced", tag: meant };
   if (!subject) return misplaced;
   if (meant === "mutable") return isVariable(subject) ? undefined : misplaced;
@@ -111,51 +120,55 @@ function problemOn(flow: Flow, meant: string, tag: Tag, subject: ts.Node | undef
     return isCode || isVariable(subject) || ts.isPropertySignature(subject) || (value && isFunction(unwrap(value)))
       ? undefined
       : misplaced;
-  const entity = flow.catalog.ofDeclaration(subject);
-  if (entity ?? isTypeDeclaration(subject)) return wordsProblem(flow, tag.text, entity, "entity");
+  const entity = services.catalog.ofDeclaration(subject);
+  if (entity ?? isTypeDeclaration(subject)) return wordsProblem(services, tag.text, entity, "entity");
   if (isVariable(subject))
-    return value && isFunction(unwrap(value)) ? misplaced : wordsProblem(flow, tag.text, undefined, "variable");
-  const owner = isCode ? undefined : ownerOfField(flow, subject);
-  return owner ? wordsProblem(flow, tag.text, owner, "field") : misplaced;
+    return value && isFunction(unwrap(value)) ? misplaced : wordsProblem(services, tag.text, undefined, "variable");
+  const owner = isCode ? undefined : ownerOfField(services, subject);
+  return owner ? wordsProblem(services, tag.text, owner, "field") : misplaced;
 }
 
-function inComment(flow: Flow, file: ts.SourceFile, comment: Comment): PlacedProblem[] {
+function inComment(services: Services, file: ts.SourceFile, comment: Comment): PlacedProblem[] {
   const text = file.text.slice(comment.start, comment.end);
   return attemptsIn(text, isDocComment(text)).flatMap(({ tag, meant }) => {
     let problem: BadMarker | undefined;
     if (tagName(tag) !== meant.toLowerCase()) problem = { kind: "misspelt", tag: tag.name, meant };
     else if (!isDocComment(text)) problem = { kind: "notDocComment", tag: meant };
-    else problem = problemOn(flow, meant, tag, subjectsOf(file, comment)[0]);
+    else problem = problemOn(services, meant, tag, subjectsOf(file, comment)[0]);
     const end = problem?.kind === "misspelt" ? tag.start + tag.name.length + 1 : tag.end;
     return problem ? [{ problem, start: comment.start + tag.start, end: comment.start + end }] : [];
   });
 }
 
-function inSchemaComment(flow: Flow, { text, isAttached, model, field }: SchemaComment): BadMarker[] {
+function inSchemaComment(services: Services, { text, isAttached, model, field }: SchemaComment): BadMarker[] {
   return attemptsIn(text, isAttached).flatMap(({ tag, meant }): BadMarker | [] => {
     if (tagName(tag) !== meant.toLowerCase()) return { kind: "misspelt", tag: tag.name, meant };
     if (model === undefined || meant !== "immutable") return { kind: "misplaced", tag: meant };
     if (!isAttached) return { kind: "detached" };
-    return wordsProblem(flow, tag.text, flow.catalog.ofName(model), field === undefined ? "entity" : "field") ?? [];
+    return (
+      wordsProblem(services, tag.text, services.catalog.ofName(model), field === undefined ? "entity" : "field") ?? []
+    );
   });
 }
 
 /** A marker in the `entities` setting is checked where its type is declared. */
-function inSettings(flow: Flow, file: ts.SourceFile): PlacedProblem[] {
-  return Object.entries(flow.settings.entities).flatMap(([key, text]) => {
+function inSettings(services: Services, file: ts.SourceFile): PlacedProblem[] {
+  return Object.entries(services.settings.entities).flatMap(([key, text]) => {
     const [name = "", field] = key.split(".");
     const declaration = file.text.includes(name)
       ? findAll(file, isTypeDeclaration).find((each) => nameOf(each) === name)
       : undefined;
-    const entity = declaration && flow.catalog.ofDeclaration(declaration);
+    const entity = declaration && services.catalog.ofDeclaration(declaration);
     if (!declaration?.name || !entity) return [];
-    const { types } = flow.project;
+    const { types } = services.project;
     const members = types.members(types.at(declaration.name)).map((member) => member.name);
     const isMissing =
       field !== undefined && members.length > 0 && !members.includes(field) && !entity.field(field)?.declaration;
+    // The setting is about the namesake that has the field.
+    if (isMissing && services.catalog.hasNamesakeWith(name, field)) return [];
     const problem = isMissing
       ? ({ kind: "missingField", field: missingField(field, name, members) } as const)
-      : wordsProblem(flow, withoutTag(text), entity, field === undefined ? "entity" : "field");
+      : wordsProblem(services, withoutTag(text), entity, field === undefined ? "entity" : "field");
     return problem
       ? [
           {
@@ -169,12 +182,15 @@ function inSettings(flow: Flow, file: ts.SourceFile): PlacedProblem[] {
   });
 }
 
-export function badMarkersIn(flow: Flow, file: ts.SourceFile, comments: readonly Comment[]): PlacedProblem[] {
-  if (flow.orms.adapters.some((adapter) => adapter.isGenerated?.(file, flow.project))) return inSettings(flow, file);
-  const anchored = flow.orms.adapters.flatMap((adapter) => adapter.schemaCommentsAt?.(file, flow.project) ?? []);
+export function badMarkersIn(services: Services, file: ts.SourceFile, comments: readonly Comment[]): PlacedProblem[] {
+  if (services.libraries.adapters.some((adapter) => adapter.isGenerated?.(file, services.project)))
+    return inSettings(services, file);
+  const anchored = services.libraries.adapters.flatMap(
+    (adapter) => adapter.schemaCommentsAt?.(file, services.project) ?? [],
+  );
   const inSchemas = anchored.flatMap(({ anchor, comments: foreign }) =>
     foreign.flatMap((comment) =>
-      inSchemaComment(flow, comment).map((problem) => ({
+      inSchemaComment(services, comment).map((problem) => ({
         problem,
         start: anchor.getStart(),
         end: anchor.end,
@@ -182,5 +198,9 @@ export function badMarkersIn(flow: Flow, file: ts.SourceFile, comments: readonly
       })),
     ),
   );
-  return [...comments.flatMap((comment) => inComment(flow, file, comment)), ...inSchemas, ...inSettings(flow, file)];
+  return [
+    ...comments.flatMap((comment) => inComment(services, file, comment)),
+    ...inSchemas,
+    ...inSettings(services, file),
+  ];
 }

@@ -1,4 +1,4 @@
-import { named, NO_FIELDS, type Fields } from "../policy/fields";
+import { type Fields, named, NO_FIELDS } from "../policy/fields";
 import { addTo, weakMemo } from "../support/memo";
 import type { Catalog } from "./catalog";
 import type { Entity, Field } from "./entity";
@@ -34,9 +34,7 @@ function findReferrers(catalog: Catalog): Map<Entity, { entity: Entity; field: F
   return referrers;
 }
 
-const referrersIn = weakMemo((catalog: Catalog) =>
-  catalog.project.carryover.memo(findReferrers, () => findReferrers(catalog))(catalog.modelsAsRead()),
-);
+const referrersIn = weakMemo(findReferrers);
 
 function directCascades(catalog: Catalog, parent: Entity, how: Deletion): Omit<Cascade, "through">[] {
   const steps: Omit<Cascade, "through">[] = [];

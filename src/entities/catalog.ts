@@ -1,18 +1,25 @@
 import ts from "typescript";
-import { extendsClause } from "../syntax/classes";
+import type { Settings } from "../policy/settings";
 import { isPlatform, packageOf } from "../program/packages";
-import { cached, memo, once } from "../support/memo";
-import { anyOfWords, lasting, type Project } from "../program/project";
-import { findAll, nameOf } from "../syntax/nodes";
-import { tieTo, withoutTies } from "../support/ties";
+import { anyOfWords, type Project, projectQuery } from "../program/project";
 import { genericOf, isUntyped } from "../program/types";
-import { settingsKey, type Settings } from "../policy/settings";
+import { memo, once } from "../support/memo";
+import { extendsClause } from "../syntax/classes";
+import { findAll, nameOf } from "../syntax/nodes";
 import { type Entity, type Field, sqlName } from "./entity";
 import { buildEntity, configuredTable, declaredName } from "./entity-builder";
-import { aliasAround, IMMUTABLE_DECORATOR, isTypeDeclaration, markerOn, type TypeDeclaration } from "./markers";
+import {
+  aliasAround,
+  dataMembersOf,
+  IMMUTABLE_DECORATOR,
+  isTypeDeclaration,
+  markerOn,
+  type TypeDeclaration,
+} from "./markers";
 import type { Model, Relation } from "./model";
 import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
+import { isDraftAlias, keepsRecord } from "./type-aliases";
 
 /** What the catalog needs of the libraries in use. */
 export interface ModelSource {
@@ -21,6 +28,8 @@ export interface ModelSource {
   models(project: Project): readonly Model[];
   /** Its markers stand in schema files rather than in the code. */
   readonly hasSchemaFiles?: boolean;
+  /** Any source in which one of the library's own flags counts as a marker has this in it. */
+  readonly markerHint?: RegExp;
   /** The declarations, or the inner types, behind one of the library's own types. */
   behindType?(type: ts.Type, project: Project): readonly (ts.Node | ts.Type)[] | undefined;
   /** A model's declaration, from the type of the value that stands for it: a table, or Prisma's `prisma.order`. */
@@ -29,47 +38,27 @@ export interface ModelSource {
 
 const MARKER_HINT = /@immutable|\.Immutable\b/i;
 
-/** Mapped types that still describe the record itself. `Partial`, `Pick` and `Omit` describe a payload instead. */
-const SAME_RECORD =
-  /^(?:Deep)?(?:Readonly|Required|NonNullable|Mutable|Write?able|Immutable|Prettify|Simplify)(?:Deep)?$/;
-/** Immer's drafts stand in for a copy. */
-const DRAFT = /^(?:Writable)?(?:NonArray)?Draft$/;
-const COLLECTION = /^(?:Readonly)?(?:Array|Set|Map)$/;
-
 const taggedTypesIn = (file: ts.SourceFile): TypeDeclaration[] => taggedIn(file, "immutable").filter(isTypeDeclaration);
-const taggedTypes = lasting((project) => project.found(MARKER_HINT, taggedTypesIn, "all"));
-const taggedAliases = lasting((project) => taggedTypes(project).filter(ts.isTypeAliasDeclaration));
+const taggedTypes = projectQuery((project) => project.found(MARKER_HINT, taggedTypesIn, "all"));
+const taggedAliases = projectQuery((project) => taggedTypes(project).filter(ts.isTypeAliasDeclaration));
 
 /** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
 export class Catalog {
-  private readonly bareTables = new Map<string, Entity>();
-  private readonly namesInMarkedTypes: () => ReadonlySet<string | undefined> | undefined;
+  private readonly index: () => ModelIndex;
+  private readonly built: (key: Model | ts.Node) => Entity | undefined;
+  private readonly bareTable: (name: string) => Entity;
 
   constructor(
     readonly project: Project,
     private readonly settings: Settings,
     private readonly sources: readonly ModelSource[],
+    /** Stands for the settings and for the schema files. */
+    name: string,
   ) {
-    this.namesInMarkedTypes = project.carryover.once(`marked members ${settingsKey(settings)}`, () =>
-      this.findNamesInMarkedTypes(),
-    );
+    this.index = once(() => indexModels(sources.flatMap((source) => source.models(project))));
+    this.built = project.query(`entities ${name}`, (key: Model | ts.Node) => this.build(key), { inCycle: undefined });
+    this.bareTable = project.query(`tables ${name}`, (table: string) => this.buildTable(table));
   }
-
-  /** Entities are carried over to the next edit for as long as it leaves every model the very same. */
-  private readonly index = once((): ModelIndex => {
-    const models = withoutTies(() => this.sources.flatMap((source) => source.models(this.project)));
-    const last = this.project.carryover.slot(
-      `models ${settingsKey(this.settings)}`,
-      (): { index?: ModelIndex } => ({}),
-    );
-    const isSame =
-      last.index?.models.length === models.length && last.index.models.every((model, at) => model === models[at]);
-    return (last.index = (isSame ? last.index : undefined) ?? indexModels(models));
-  });
-
-  private readonly built = once(() =>
-    this.project.carryover.memo(this.index(), (key: Model | ts.Node) => this.build(key), { inCycle: undefined }),
-  );
 
   readonly filesWithMarkers = once(() => this.project.filesMatching(MARKER_HINT, "all"));
 
@@ -79,35 +68,73 @@ export class Catalog {
     return new Map(aliases.map((alias) => [this.project.types.at(alias.name), alias]));
   });
 
-  /** A marker on a variable makes a constant, and needs no records to be followed. */
-  hasMarkedTypes(): boolean {
-    return this.filesWithMarkers().some(
-      (file) =>
-        IMMUTABLE_DECORATOR.test(file.text) ||
-        taggedIn(file, "immutable").some((node) => !ts.isVariableDeclaration(node)),
+  /** Whether anything but constants may be protected. It reads the models only where their text suggests a marker. */
+  readonly mayProtect = once((): boolean => {
+    const { project, settings, sources } = this;
+    const tagged = this.filesWithMarkers().flatMap((file) => taggedIn(file, "immutable"));
+    const isMarked =
+      Object.keys({ ...settings.entities, ...settings.tables }).length > 0 ||
+      this.filesWithMarkers().some((file) => IMMUTABLE_DECORATOR.test(file.text)) ||
+      tagged.some((node) => !ts.isVariableDeclaration(node));
+    const isHinted = ({ hasSchemaFiles, markerHint }: ModelSource): boolean =>
+      hasSchemaFiles === true ||
+      tagged.length > 0 ||
+      (markerHint !== undefined && project.filesMatching(markerHint, "all").some(isOutsideLibraries));
+    const isOutsideLibraries = (file: ts.SourceFile): boolean =>
+      !sources.some(({ packages }) => packages.includes(packageOf(file) ?? ""));
+    return isMarked || (sources.some(isHinted) && this.models().some(({ isProtected }) => isProtected));
+  });
+
+  /** The types that have a tag, or a name in the `entities` setting. Their subclasses are not among them. */
+  private readonly markedTypes = once((): TypeDeclaration[] => {
+    const names = Object.keys(this.settings.entities).map((key) => key.split(".")[0] ?? key);
+    const files = names.length > 0 ? this.project.filesMatching(anyOfWords(names), "all") : [];
+    const declared = [...new Set([...files, ...this.filesWithMarkers()])].flatMap(({ statements }) =>
+      (statements as readonly ts.Node[]).filter(isTypeDeclaration),
     );
+    const isMarked = (each: TypeDeclaration): boolean =>
+      [each, ...dataMembersOf(each)].some(markerOn) || names.includes(nameOf(each) ?? "");
+    return [...new Set([...declared.filter(isMarked), ...taggedTypes(this.project)])];
+  });
+
+  /** The protected models and the marked types. */
+  readonly protectedEntities = once((): Entity[] => {
+    const all = this.mayProtect()
+      ? [...this.models(), ...this.markedTypes().flatMap((each) => this.ofDeclaration(each) ?? [])]
+      : [];
+    return [...new Set(all)].filter(({ isProtected }) => isProtected);
+  });
+
+  /** Whether a change to a property of this name may be one to a protected field. */
+  readonly mayProtectField = memo((name: string): boolean =>
+    this.protectedEntities().some((entity) => !entity.listsAllFields || entity.field(name) !== undefined),
+  );
+
+  hasSubclasses(entity: Entity): boolean {
+    return this.extended().has(entity);
+  }
+
+  private readonly extended = once(() => new Set(this.models().map(({ base }) => base)));
+
+  /** Whether some type or model of this name declares the field. */
+  hasNamesakeWith(name: string, field: string): boolean {
+    const { types } = this.project;
+    const isIn = (each: TypeDeclaration): boolean =>
+      nameOf(each) === name && types.member(types.at(each.name ?? each), field) !== undefined;
+    const models = this.index().byName.get(name) ?? [];
+    return this.markedTypes().some(isIn) || models.some(({ fields }) => fields.some((each) => each.name === field));
   }
 
   /** Whether a marked class may have a method of this name: one of its own members, or one of any subclass's. */
   mayBeValueMethod(name: string): boolean {
-    const names = this.namesInMarkedTypes();
     const isInSubclass = ({ parent }: ts.Node): boolean => extendsClause(parent) !== undefined;
+    const isInMarked = (each: TypeDeclaration): boolean =>
+      ((each as Partial<ts.ClassDeclaration>).members ?? []).some((member) => nameOf(member) === name);
+    const marked = this.markedTypes();
     return (
-      names !== undefined &&
-      (names.has(name) || (this.project.members().methods.get(name)?.some(isInSubclass) ?? false))
+      marked.length > 0 &&
+      (marked.some(isInMarked) || (this.project.members().methods.get(name)?.some(isInSubclass) ?? false))
     );
-  }
-
-  private findNamesInMarkedTypes(): ReadonlySet<string | undefined> | undefined {
-    const { entities } = this.settings;
-    const files =
-      Object.keys(entities).length > 0 ? this.project.filesMatching(anyOfWords(Object.keys(entities)), "all") : [];
-    const declared = [...files, ...this.filesWithMarkers()].flatMap(({ statements }) =>
-      statements.filter(isTypeDeclaration),
-    );
-    const marked = declared.filter((each) => markerOn(each) ?? Object.hasOwn(entities, nameOf(each) ?? ""));
-    const members = marked.flatMap((each): readonly ts.Node[] => (each as Partial<ts.ClassDeclaration>).members ?? []);
-    return marked.length > 0 ? new Set(members.map(nameOf)) : undefined;
   }
 
   /** The markers in schema files. */
@@ -116,10 +143,6 @@ export class Catalog {
       .filter((source) => source.hasSchemaFiles)
       .flatMap((source) => source.models(this.project));
     return models.flatMap((model) => [model, ...model.fields]).flatMap(({ marker }) => marker?.text ?? []);
-  }
-
-  modelsAsRead(): readonly Model[] {
-    return this.index().models;
   }
 
   models(): Entity[] {
@@ -142,7 +165,7 @@ export class Catalog {
     if (model) return this.ofModel(model);
     const isMarkedLiteral = ts.isTypeLiteralNode(declaration) && declaration.members.some(markerOn);
     if ((!isTypeDeclaration(declaration) && !isMarkedLiteral) || isPlatform(declaration)) return undefined;
-    return this.built()(this.mergedWith(declaration)[0] ?? declaration);
+    return this.built(this.mergedWith(declaration)[0] ?? declaration);
   }
 
   ofName(name: string): Entity | undefined {
@@ -154,33 +177,20 @@ export class Catalog {
   ofTable(name: string): Entity[] {
     const table = name.slice(name.lastIndexOf(".") + 1);
     const modelled = (this.index().byTable.get(sqlName(table)) ?? []).flatMap((model) => this.ofModel(model) ?? []);
-    if (modelled.length > 0) return modelled;
-    // It is made anew for each program, and so must be whatever holds it.
-    tieTo("file");
-    return [cached(this.bareTables, sqlName(table), () => this.buildTable(table))];
+    return modelled.length > 0 ? modelled : [this.bareTable(this.spellingOf(table))];
+  }
+
+  /** A table that no model names is spelt as in the settings, or else as here. */
+  private spellingOf(table: string): string {
+    return (
+      Object.keys(this.settings.tables)
+        .map(configuredTable)
+        .find((each) => sqlName(each) === sqlName(table)) ?? table
+    );
   }
 
   /** The entities that a value of this type may be. */
   readonly ofType = memo((type: ts.Type): readonly Entity[] => [...new Set(this.findInType(type))], { inCycle: [] });
-
-  /** Enough of an expression's type to tell its entity once awaited. Type arguments matter only in an ORM's own types. */
-  tellingType(node: ts.Node): ts.Type {
-    const { types } = this.project;
-    const rough = types.roughlyAwaitedAt(node);
-    if (rough && this.isPlainCollection(rough)) return rough;
-    const declaration = rough?.getSymbol()?.valueDeclaration;
-    const isPlain = declaration && ts.isClassLike(declaration);
-    const library = isPlain ? (packageOf(declaration) ?? "") : "";
-    const isSettled = isPlain && !this.sources.some((source) => source.behindType && source.packages.includes(library));
-    return isSettled ? rough : types.at(node);
-  }
-
-  /** A list, a set or a map is a record only under a marked alias. */
-  private isPlainCollection(type: ts.Type): boolean {
-    const mayBeAliased = taggedAliases(this.project).length > 0 || Object.keys(this.settings.entities).length > 0;
-    const symbol = type.getSymbol();
-    return !mayBeAliased && COLLECTION.test(symbol?.name ?? "") && symbol?.declarations?.some(isPlatform) === true;
-  }
 
   /** The entities that a value of this type stands for, without being one of their records. */
   ofModelType(type: ts.Type): Entity[] {
@@ -188,9 +198,12 @@ export class Catalog {
     return declarations.flatMap((declaration) => this.ofDeclaration(declaration) ?? []);
   }
 
-  targetOf({ target }: Relation): Entity | undefined {
+  /** Of several models of the target's name, the one that is declared nearest to the relation. */
+  targetOf(relation: Relation): Entity | undefined {
+    const { target } = relation;
     if (typeof target !== "string") return target && this.ofDeclaration(target);
-    return this.ofName(target) ?? this.ofTable(target)[0];
+    const model = this.index().nearest(target, relation);
+    return model ? this.ofModel(model) : this.ofTable(target)[0];
   }
 
   /** For a relation that does not hold the key: the entity and the field that do. */
@@ -207,15 +220,15 @@ export class Catalog {
 
   private findInType(type: ts.Type): readonly Entity[] {
     if (isUntyped(type) || !(type.flags & (ts.TypeFlags.StructuredType | ts.TypeFlags.Instantiable))) return [];
-    const aliasName = type.aliasSymbol?.name ?? "";
-    if (DRAFT.test(aliasName)) return [];
+    const [alias] = type.aliasSymbol?.declarations ?? [];
+    if (alias && isDraftAlias(alias)) return [];
     const aliases = [...(type.aliasSymbol?.declarations ?? []), this.computedAliases().get(type)];
-    const aliased = aliases.map((alias) => alias && this.ofDeclaration(alias)).find(Boolean);
+    const aliased = aliases.map((each) => each && this.ofDeclaration(each)).find(Boolean);
     if (aliased) return [aliased];
     const alternatives = this.project.types.alternatives(type);
     if (alternatives.length !== 1 || alternatives[0] !== type) return alternatives.flatMap((each) => this.ofType(each));
     const [wrapped] = type.aliasTypeArguments ?? [];
-    if (wrapped && SAME_RECORD.test(aliasName)) return this.ofType(wrapped);
+    if (alias && wrapped && keepsRecord(alias)) return this.ofType(wrapped);
     const own = type.isIntersection() ? type.types.flatMap((part) => this.ofType(part)) : this.declaredBy(type);
     if (own.length > 0) return own;
     const behind = this.sources.flatMap((source) => source.behindType?.(type, this.project) ?? []);
@@ -235,7 +248,7 @@ export class Catalog {
   }
 
   private ofModel(model: Model): Entity | undefined {
-    return this.built()(model);
+    return this.built(model);
   }
 
   private build(key: Model | ts.Node): Entity | undefined {
@@ -246,12 +259,18 @@ export class Catalog {
         name: declaredName(key),
         declarations,
         bases: this.basesOf(declarations),
+        isOfNamesake: (field) => this.hasNamesakeWith(declaredName(key), field),
       });
       return entity.isProtected || entity.base ? entity : undefined;
     }
     const declaredBase = key.base && this.ofDeclaration(key.base);
     const bases = [...(declaredBase ? [declaredBase] : []), ...this.basesOf(key.declarations)];
-    return buildEntity(project, settings, { ...key, model: key, bases });
+    return buildEntity(project, settings, {
+      ...key,
+      model: key,
+      bases,
+      isOfNamesake: (field) => this.hasNamesakeWith(key.name, field),
+    });
   }
 
   private buildTable(table: string): Entity {
@@ -262,15 +281,11 @@ export class Catalog {
         each.getSourceFile().isDeclarationFile &&
         sqlName(nameOf(each) ?? "") === sqlName(table),
     );
-    const spelling =
-      Object.keys(this.settings.tables)
-        .map(configuredTable)
-        .find((each) => sqlName(each) === sqlName(table)) ?? table;
     const declarations = compiled ? [compiled] : [];
     return buildEntity(this.project, this.settings, {
-      name: compiled ? declaredName(compiled) : spelling,
+      name: compiled ? declaredName(compiled) : table,
       declarations,
-      table: spelling,
+      table,
       bases: [],
     });
   }

@@ -1,10 +1,10 @@
-import ts from "typescript";
+import type ts from "typescript";
 import { parseMarker } from "../policy/marker";
 import { type Marker, PLAIN_MARKER, type Policy } from "../policy/policy";
-import { addTo } from "../support/memo";
-import type { Project } from "../program/project";
-import { nameOf } from "../syntax/nodes";
 import { type Settings, withoutTag } from "../policy/settings";
+import type { Project } from "../program/project";
+import { addTo } from "../support/memo";
+import { nameOf } from "../syntax/nodes";
 import { Entity, type Field, sqlName } from "./entity";
 import { firstMissingField, type Shape } from "./field-check";
 import { dataMembersOf, markerOn } from "./markers";
@@ -16,6 +16,8 @@ export interface Blueprint {
   readonly model?: Model;
   readonly table?: string;
   readonly bases: readonly Entity[];
+  /** Whether a namesake has this field, so that a setting for it is about that one. */
+  readonly isOfNamesake?: (field: string) => boolean;
 }
 
 /** Gathers an entity's markers. The settings come first, then its own tag, its ORM's flag and its ancestors. */
@@ -38,8 +40,10 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
 
   const configured = configuredMarkers(settings, names, table);
   const known = new Entity({ name, declarations, fields: plainFields, listsAllFields: false });
+  const isAnothers = (key: string): boolean =>
+    Object.hasOwn(settings.entities, `${name}.${key}`) && blueprint.isOfNamesake?.(key) === true;
   const extraFields = [...configured.keys()].flatMap((key): Field[] =>
-    key === "" || known.field(key) ? [] : [{ name: key, column: key, stored: true }],
+    key === "" || known.field(key) || isAnothers(key) ? [] : [{ name: key, column: key, stored: true }],
   );
   const members = new Map<string | undefined, ts.Node[]>();
   for (const member of declarations.flatMap(dataMembersOf)) addTo(members, nameOf(member), member);
@@ -50,7 +54,8 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
     const tagged = (field.policy ? own : [...own, field.declaration]).map((each) => each && ownTag(each)).find(Boolean);
     const declared =
       (key === undefined ? undefined : configured.get(key)) ?? tagged ?? (field.policy ? undefined : field.marker);
-    return { ...field, policy: policyFor(`${name}.${field.name}`, declared) ?? field.policy };
+    const protectedPaths = declared === field.marker || !declared ? field.protectedPaths : undefined;
+    return { ...field, protectedPaths, policy: policyFor(`${name}.${field.name}`, declared) ?? field.policy };
   });
   const own =
     configured.get("") ??

@@ -1,6 +1,6 @@
 import type { Fields } from "../policy/fields";
 import type { Policy } from "../policy/policy";
-import { type Entity, isSameColumn, sqlName } from "./entity";
+import { type Entity, type Field, isSameColumn, sqlName } from "./entity";
 
 export type Operation = "insert" | "update" | "delete";
 
@@ -33,7 +33,7 @@ export function judge(entity: Entity, operation: Operation, fields: Fields): Bre
     if (field.policy)
       weigh(
         field.policy,
-        written.filter((name) => isSameField(entity, name, field.name)),
+        written.filter((name) => isSameField(entity, name, field.name) && reachesProtected(field, name)),
         false,
       );
   }
@@ -42,6 +42,13 @@ export function judge(entity: Entity, operation: Operation, fields: Fields): Bre
     weigh(policy, hit, policy.except.length === 0);
   }
   return breaches;
+}
+
+/** Whether a write to a dotted path is to one of the field's protected paths, to something above one or inside one. */
+function reachesProtected({ protectedPaths }: Field, written: string): boolean {
+  const below = written.split(".").slice(1);
+  const overlaps = (path: string): boolean => path.split(".").every((key, at) => key === (below[at] ?? key));
+  return protectedPaths?.some(overlaps) ?? true;
 }
 
 export function isSameField(entity: Entity, a: string, b: string): boolean {

@@ -1,8 +1,19 @@
 import ts from "typescript";
 import { nearest } from "../policy/nearest";
-import { isParameterProperty } from "../syntax/classes";
-import { calleeOf, findOwn, isAccess, isAssignment, isCall, isStatic, isThis, lineOf, nameOf } from "../syntax/nodes";
 import type { Place } from "../policy/policy";
+import { isParameterProperty } from "../syntax/classes";
+import {
+  calleeOf,
+  decoratorsOf,
+  findOwn,
+  isAccess,
+  isAssignment,
+  isCall,
+  isStatic,
+  isThis,
+  lineOf,
+  nameOf,
+} from "../syntax/nodes";
 import type { DeclaredMarker } from "./model";
 import { tagOn } from "./tags";
 
@@ -11,10 +22,6 @@ export const IMMUTABLE_DECORATOR = /@(?:\w+\.)?Immutable\b/;
 
 export function placeOf(node: ts.Node, position?: number): Place {
   return { file: node.getSourceFile().fileName, line: lineOf(node, position) };
-}
-
-export function decoratorsOf(node: ts.Node): readonly ts.Decorator[] {
-  return (node as ts.ClassDeclaration).modifiers?.filter(ts.isDecorator) ?? [];
 }
 
 /** The tag on a declaration, or a decorator named `Immutable`. */

@@ -42,6 +42,8 @@ export interface ModelField {
   /** Its line in the team's own schema file, where a marker would go above it. */
   readonly place?: Place;
   readonly marker?: DeclaredMarker;
+  /** The dotted paths below the field that `marker` is about. With none, it is about all of the field. */
+  readonly protectedPaths?: readonly string[];
   readonly key?: "generated" | "natural";
   /** An upsert that carries no primary key finds its row by this. */
   readonly unique?: boolean;

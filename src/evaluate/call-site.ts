@@ -1,6 +1,5 @@
 import ts from "typescript";
 import { packageOf } from "../program/packages";
-import { assignmentTo, declarationOf, referencesTo } from "../syntax/scope";
 import {
   argumentsOf,
   type Call,
@@ -9,16 +8,14 @@ import {
   contains,
   isAccess,
   isCall,
-  isThis,
   nameOf,
   receiverOf,
   wrapped,
 } from "../syntax/nodes";
-import type { Context } from "./context";
+import { assignmentTo, declarationOf, referencesTo } from "../syntax/scope";
+import { type Context, exceeds, following } from "./context";
 import { Operand } from "./operand";
 import { firstValues, forwarded } from "./sources";
-
-const MAX_LINKS = 200;
 
 /** A call, a `new` or a tagged template, as an adapter sees it. */
 export class CallSite {
@@ -61,12 +58,7 @@ export class CallSite {
     if (this.declared) return this.declared;
     const { types } = this.context.project;
     const ofMethod = (holder: Operand): readonly ts.Node[] | undefined => {
-      // What `this` stands for is up to a wrapper's caller too.
-      const written = holder.node && !isThis(holder.node) ? types.writtenMember(holder.node, this.name) : undefined;
-      if (written) return written;
-      const rough = holder.node && types.roughlyAt(holder.node);
-      // What a wrapper's `T` stands for is up to its caller.
-      const type = rough && !(rough.flags & ts.TypeFlags.Instantiable) ? rough : holder.type();
+      const type = holder.type();
       return type && types.declarationsOf(type, this.name);
     };
     const ofCallable = (callee: Operand): ts.Node[] => {
@@ -103,12 +95,13 @@ export class CallSite {
   private callsBefore(): CallSite[] {
     const links: CallSite[] = [];
     let builder: Operand | undefined = this.receiver;
-    for (let step = 0; builder?.node && step < MAX_LINKS; step++) {
+    for (let step = 0; builder?.node && !exceeds(this.context, "sources", step); step++) {
       const { node, context }: Operand & { node: ts.Expression } = builder as Operand & { node: ts.Expression };
       const variable = ts.isIdentifier(node) ? declarationOf(node) : undefined;
       if (variable) links.unshift(...callsOnVariable(context, variable, node, false));
+      const inner = variable && following(context, node);
       const source: Operand | undefined =
-        (variable && firstValues({ ...context, depth: context.depth + 1 }, variable)[0]) ?? builder.sources()[0];
+        (variable && inner && firstValues(inner, variable)[0]) ?? builder.sources()[0];
       if (source || !isCall(node)) {
         builder = source;
         continue;

@@ -1,6 +1,7 @@
 import ts from "typescript";
-import { thisContainer } from "../syntax/classes";
 import type { Project } from "../program/project";
+import { type Limit, LIMITS } from "../support/limits";
+import { thisContainer } from "../syntax/classes";
 import type { Call } from "../syntax/nodes";
 import type { Operand } from "./operand";
 
@@ -13,10 +14,13 @@ export interface Binding {
   readonly caller: Context;
 }
 
-/** Whether a reading needed something that only a caller can supply. */
+/** What a reading needed and did not have: something that only a caller can supply, or room past a limit. */
 export interface Needs {
   argument: boolean;
   typeArgument: boolean;
+  /** Set besides `argument` where a table or a text is an argument of the call itself, and not of a constructor. */
+  parameter?: boolean;
+  limit?: Limit;
 }
 
 /** Where an expression is read from: on its own, or inside a wrapper on behalf of one of its callers. */
@@ -28,6 +32,24 @@ export interface Context {
   readonly skipsFilters?: boolean;
   /** How many names and calls were followed to get here. */
   readonly depth: number;
+  /** The last of them, and the context that it was read in. */
+  readonly via?: { readonly node: ts.Node; readonly context: Context };
+}
+
+/** Whether a count is past its limit, which the reading is then known to have hit. */
+export function exceeds({ needs }: Context, limit: Limit, count: number): boolean {
+  const isPast = count > LIMITS[limit].most;
+  if (isPast) needs.limit ??= limit;
+  return isPast;
+}
+
+/** The context in which the sources of this expression are read. Absent if it is its own source, or too far away. */
+export function following(context: Context, node: ts.Node): Context | undefined {
+  for (let step = context.via; step; step = step.context.via)
+    if (step.node === node && step.context.bindings.at(-1)?.call === context.bindings.at(-1)?.call) return undefined;
+  return exceeds(context, "indirection", context.depth)
+    ? undefined
+    : { ...context, depth: context.depth + 1, via: { node, context } };
 }
 
 export function contextOf(project: Project): Context {
@@ -59,8 +81,6 @@ export function concreteType(context: Context, type: ts.Type): ts.Type {
 function fixedByReceiver({ receiver, call, caller }: Binding, owner: ts.Node, index: number): ts.Type | undefined {
   const { types } = caller.project;
   const isOwner = (declaration: ts.Node): boolean => declaration === owner;
-  const written = receiver?.node && index >= 0 ? types.writtenArgument(receiver.node, isOwner, index) : undefined;
-  if (written) return written;
   const holder = ts.isNewExpression(call) ? types.at(call) : receiver?.type();
   return !holder || index < 0 ? holder : types.argumentsFor(holder, isOwner)?.[index];
 }

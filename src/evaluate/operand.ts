@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { ANY_VALUE, type Constraint, either, exactly, TRUTHY } from "../policy/constraint";
 import type { Literal } from "../policy/predicate";
+import { isUntyped, type Types } from "../program/types";
 import {
   argumentsOf,
   type Call,
@@ -10,12 +11,9 @@ import {
   returnedExpressions,
   unwrap,
 } from "../syntax/nodes";
-import { isUntyped, type Types } from "../program/types";
-import { concreteType, type Context } from "./context";
+import { concreteType, type Context, exceeds, following } from "./context";
+import { literalOf } from "./literals";
 import { sourcesOf } from "./sources";
-
-const MAX_DEPTH = 24;
-const MAX_VISITS = 256;
 
 /**
  * An expression read without running it. It is followed through constants, imports, fields, factories
@@ -33,7 +31,6 @@ export class Operand {
     private readonly knownType?: ts.Type,
   ) {
     this.node = written && unwrap(written);
-    context.project.carryover.noteNode(written);
   }
 
   get exists(): boolean {
@@ -63,8 +60,8 @@ export class Operand {
   /** One step back: the expressions this one may get its value from. */
   sources(): readonly Operand[] {
     const { context, node } = this;
-    this.followed ??=
-      node && context.depth < MAX_DEPTH ? sourcesOf({ ...context, depth: context.depth + 1 }, node) : [];
+    const inner = node && !this.followed ? following(context, node) : undefined;
+    this.followed ??= node && inner ? sourcesOf(inner, node) : [];
     return this.followed;
   }
 
@@ -74,7 +71,7 @@ export class Operand {
     const seen = new Set<unknown>();
     const pending: Operand[] = [this];
     for (const operand of pending) {
-      if (seen.size > MAX_VISITS) break;
+      if (exceeds(this.context, "sources", seen.size)) break;
       const identity = operand.context.bindings.length === 0 ? (operand.node ?? operand) : operand;
       if (seen.has(identity)) continue;
       seen.add(identity);
@@ -147,17 +144,6 @@ export function insideCall(caller: Context, call: Call, fn: ts.Node): Context {
   const args = argumentsOf(call).map((argument) => new Operand(caller, argument));
   const binding = { fn, call, args, receiver: receiver && new Operand(caller, receiver), caller };
   return { ...caller, bindings: [...caller.bindings, binding] };
-}
-
-export function literalOf(node: ts.Expression): Literal | undefined {
-  if (ts.isStringLiteralLike(node)) return node.text;
-  if (ts.isNumericLiteral(node)) return Number(node.text);
-  if (node.kind === ts.SyntaxKind.NullKeyword || isUndefined(node)) return null;
-  if (node.kind === ts.SyntaxKind.TrueKeyword || node.kind === ts.SyntaxKind.FalseKeyword) {
-    return node.kind === ts.SyntaxKind.TrueKeyword;
-  }
-  const isNegative = ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.MinusToken;
-  return isNegative && ts.isNumericLiteral(node.operand) ? -Number(node.operand.text) : undefined;
 }
 
 /** A union of literals gives its members, and a type that cannot be absent counts as set. */

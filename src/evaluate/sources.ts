@@ -8,8 +8,6 @@ import {
   ownerOf,
   superCallIn,
 } from "../syntax/classes";
-import { initializerOf } from "../program/resolver";
-import { reassignmentsOf } from "../syntax/scope";
 import {
   type Access,
   argumentsOf,
@@ -17,6 +15,7 @@ import {
   type Call,
   calledName,
   calleeOf,
+  initializerOf,
   isAccess,
   isCall,
   isFunction,
@@ -28,6 +27,7 @@ import {
   returnedExpressions,
   unwrap,
 } from "../syntax/nodes";
+import { reassignmentsOf } from "../syntax/scope";
 import { bindingOfThis, type Context } from "./context";
 import { insideCall, Operand } from "./operand";
 import { entriesOf, itemsOf, spelledProperty } from "./structure";
@@ -94,6 +94,7 @@ function argumentFor(context: Context, parameter: ts.ParameterDeclaration): Oper
     ts.isCallExpression(fn.parent) && ITERATORS.has(calledName(fn.parent) ?? "") ? receiverOf(fn.parent) : undefined;
   if (list && index === 0) return listedIn(new Operand(context, list));
   context.needs.argument = true;
+  context.needs.parameter ||= !ts.isConstructorDeclaration(fn);
   return [];
 }
 
@@ -102,7 +103,7 @@ export function forwarded(spread: Operand, position: number): Operand[] {
   const rest = spread.at((spread.node as ts.SpreadElement).expression).declaration();
   if (!rest || !ts.isParameter(rest) || !rest.dotDotDotToken) return [];
   const binding = spread.context.bindings.findLast(({ fn }) => fn === rest.parent);
-  if (!binding) spread.context.needs.argument = true;
+  if (!binding) Object.assign(spread.context.needs, { argument: true, parameter: true });
   return [binding?.args[parametersOf(rest.parent).indexOf(rest) + position] ?? []].flat();
 }
 
@@ -128,7 +129,7 @@ function fieldValues(holder: Operand, key: string): Operand[] {
   const member = actual && resolver.inheritedMember(actual, key);
   if (member && ts.isGetAccessor(member) && isFunction(member))
     return returnedExpressions(member).map((each) => holder.at(each));
-  const inside = actual ? constructed(instance, actual, context.depth) : context;
+  const inside = actual ? constructed(instance, actual, context) : context;
   const assigned = (actual ? resolver.lineage(actual) : [])
     .flatMap((owner) => fieldAssignments(owner).get(key) ?? [])
     .filter(({ left }) => isAccess(left) && isThis(left.expression));
@@ -139,9 +140,9 @@ function fieldValues(holder: Operand, key: string): Operand[] {
 }
 
 /** The context in which the constructors ran: `new Store("events")`, and each `super(…)` on the way up. */
-function constructed(instance: Operand, actual: ClassNode, depth: number): Context {
+function constructed(instance: Operand, actual: ClassNode, { depth, via }: Context): Context {
   const creation = instance.origins().find(({ node }) => node && ts.isNewExpression(node));
-  let context = { ...(creation ?? instance).context, depth };
+  let context: Context = { ...(creation ?? instance).context, depth, via };
   let call = creation?.node as Call | undefined;
   for (const owner of context.project.resolver.lineage(actual)) {
     if (!constructorOf(owner)) continue;

@@ -1,13 +1,13 @@
 // The inside of an operand: an object's entries, a list's items, a payload's fields.
 import ts from "typescript";
 import { type Fields, mergeFields, named, NO_FIELDS, UNKNOWN_FIELDS } from "../policy/fields";
-import { initializerOf } from "../program/resolver";
-import { assignmentTo, referencesTo } from "../syntax/scope";
-import { argumentsOf, calledName, calleeOf, isAccess, isCall, keyOf, receiverOf } from "../syntax/nodes";
+import { packageOf } from "../program/packages";
 import { isUntyped } from "../program/types";
+import { argumentsOf, calledName, calleeOf, initializerOf, isAccess, isCall, keyOf, receiverOf } from "../syntax/nodes";
+import { assignmentTo, referencesTo } from "../syntax/scope";
+import { exceeds } from "./context";
 import type { Operand } from "./operand";
 import { entryName } from "./sources";
-import { packageOf } from "../program/packages";
 
 /** An entry with no name stands for keys that cannot be told. */
 export interface Entry {
@@ -15,13 +15,11 @@ export interface Entry {
   readonly value: Operand;
 }
 
-const MAX_NESTING = 12;
-
 /** An object's entries: as spelt where it is a literal, and by its type where it is not. */
 export function entriesOf(operand: Operand, nesting = 0): Entry[] {
   const { node } = operand;
   if (!operand.exists) return [];
-  if (nesting > MAX_NESTING) return [{ name: undefined, value: operand.at(undefined) }];
+  if (exceeds(operand.context, "nesting", nesting)) return [{ name: undefined, value: operand.at(undefined) }];
   const parts = (list: readonly Operand[]): Entry[] => list.flatMap((part) => entriesOf(part, nesting + 1));
   if (node && ts.isObjectLiteralExpression(node)) {
     return node.properties.flatMap((property) => {
@@ -100,7 +98,7 @@ export function propertyOf(holder: Operand, ...path: readonly string[]): Operand
 
 /** The items of a list. A value that is no list is its own only item, since most ORM calls take either. */
 export function itemsOf(operand: Operand, nesting = 0): Operand[] {
-  if (!operand.exists || nesting > MAX_NESTING) return [];
+  if (!operand.exists || exceeds(operand.context, "nesting", nesting)) return [];
   const inner = (list: Operand): Operand[] => itemsOf(list, nesting + 1);
   if (operand.isSpelledAs(isSingleValue)) return [operand];
   const lists = operand.find((each) => (each.node && isSpelledList(each.node) ? each : undefined));
@@ -146,7 +144,12 @@ function isSpelledList(node: ts.Expression): boolean {
 
 /** The fields that a payload sets: its keys, less those given as `undefined`. */
 export function fieldsOf(payload: Operand): Fields {
-  const entries = entriesOf(payload).filter(({ value }) => value.exists || value.node === undefined);
+  const { needs } = payload.context;
+  const { parameter } = needs;
+  const all = entriesOf(payload);
+  // That a payload comes from a parameter says nothing of where the table or the SQL does.
+  needs.parameter = parameter;
+  const entries = all.filter(({ value }) => value.exists || value.node === undefined);
   const names = entries.flatMap(({ name }) => name ?? []);
   if (entries.length === 0) return NO_FIELDS;
   return {

@@ -1,7 +1,10 @@
 import ts from "typescript";
+import { HOLE } from "../sql/nodes";
+import { readSql } from "../sql/reader";
+import { LIMITS } from "../support/limits";
+import { calledName, calleeOf, isFunction, receiverOf, unwrap } from "../syntax/nodes";
 import { reassignmentsOf } from "../syntax/scope";
-import { calledName, calleeOf, receiverOf, unwrap } from "../syntax/nodes";
-import { HOLE } from "../sql/reader";
+import { exceeds } from "./context";
 import type { Operand } from "./operand";
 import { itemsOf } from "./structure";
 
@@ -11,31 +14,35 @@ export type Texts = readonly string[];
 /** Reads a library's own way to build text, or returns nothing to leave the operand to the general rules. */
 export type FragmentReader = (operand: Operand) => Texts | undefined;
 
-const MAX_VARIANTS = 32;
-const SAME_TEXT = new Set([
-  "trim",
-  "trimStart",
-  "trimEnd",
-  "toString",
-  "toLowerCase",
-  "toUpperCase",
-  "replace",
-  "replaceAll",
-]);
+const MAX_VARIANTS = LIMITS.textVariants.most;
+const SAME_TEXT = new Set(["trim", "trimStart", "trimEnd", "toString", "toLowerCase", "toUpperCase"]);
+/** A regular expression with no operator in it, and its flags. */
+const PLAIN_PATTERN = /^\/((?:[^\\^$.*+?()[\]|]|\\[^\w]|\\b)+)\/(\w*)$/;
 /** Tags that only re-indent, or that mark a template as SQL for the editor. */
 const PLAIN_TAGS = /^(?:String\.raw|(?:ts-)?dedent\b|outdent\b|common-tags\.)/;
+
+/** Starts a variant that stands for those that were dropped. */
+export const TOO_MANY = `${HOLE}${HOLE}…`;
 
 export function concatenate(parts: readonly Texts[]): Texts {
   let variants: Texts = [""];
   for (const part of parts) {
-    const choices = variants.length * part.length > MAX_VARIANTS ? [longest(part)] : part;
-    variants = variants.flatMap((start) => choices.map((end) => start + end));
+    variants = fewest(variants.flatMap((start) => part.map((end) => start + end)));
   }
   return variants;
 }
 
-function longest(texts: Texts): string {
-  return texts.reduce((a, b) => (b.length > a.length ? b : a), "");
+/** Past the limit, one variant stays for each set of writes that they make, and the longest of the others. */
+function fewest(texts: Texts): Texts {
+  const distinct = [...new Set(texts)];
+  if (distinct.length <= MAX_VARIANTS) return distinct;
+  const byWrites = new Map<string, string>();
+  for (const text of distinct.toSorted((a, b) => a.length - b.length)) {
+    const { writes } = readSql(text);
+    byWrites.set(JSON.stringify(writes.map(({ operation, table }) => [operation, table])), text);
+  }
+  const kept = [...byWrites.values()];
+  return kept.length <= MAX_VARIANTS ? kept : [...kept.slice(0, MAX_VARIANTS - 1), TOO_MANY];
 }
 
 export function templateTexts(template: ts.TemplateLiteral, hole: (expression: ts.Expression) => Texts): Texts {
@@ -54,14 +61,14 @@ export function textsOf(operand: Operand, fragment?: FragmentReader): Texts {
 
 class TextReader {
   private readonly reading = new Set<ts.Node>();
-  private budget = 20_000;
+  private parts = 0;
 
   constructor(private readonly fragment?: FragmentReader) {}
 
   read(operand: Operand): Texts {
     const { node } = operand;
     if (!node) return this.byType(operand);
-    if (this.reading.has(node) || this.budget-- < 0) return [HOLE];
+    if (this.reading.has(node) || exceeds(operand.context, "textParts", this.parts++)) return [HOLE];
     this.reading.add(node);
     const texts = this.fragment?.(operand) ?? this.spelled(operand, node) ?? this.followed(operand);
     this.reading.delete(node);
@@ -79,10 +86,29 @@ class TextReader {
     if (!ts.isCallExpression(node) || !receiver) return undefined;
     const name = calledName(node) ?? "";
     if (SAME_TEXT.has(name)) return read(receiver);
+    if (name === "replace" || name === "replaceAll") return this.replaced(operand, node, read(receiver));
     if (name === "concat") return concatenate([receiver, ...node.arguments].map(read));
     if (name !== "join") return undefined;
     const items = itemsOf(operand.at(receiver)).map((item) => this.read(item));
     return joinTexts(items, node.arguments[0] ? read(node.arguments[0]) : [","]);
+  }
+
+  /** A pattern from the source is never run, since it could take for ever. Only one that is a plain text is applied. */
+  private replaced(operand: Operand, call: ts.CallExpression, texts: Texts): Texts {
+    const [pattern, replacement] = call.arguments.map((argument) => operand.at(argument));
+    const [source] = pattern?.origins() ?? [];
+    const literal =
+      source?.node && ts.isRegularExpressionLiteral(source.node) ? PLAIN_PATTERN.exec(source.node.text) : null;
+    const search = literal?.[1]?.replaceAll(/\\b|\\(.)/g, "$1") ?? pattern?.string();
+    if (search === undefined || search === "" || !replacement) return texts;
+    const everywhere = calledName(call) === "replaceAll" || literal?.[2]?.includes("g") === true;
+    const fillings =
+      replacement.node && isFunction(replacement.node)
+        ? replacement.returned().flatMap((each) => this.read(each))
+        : this.read(replacement);
+    const fill = (text: string, filling: string): string =>
+      everywhere ? text.replaceAll(search, () => filling) : text.replace(search, () => filling);
+    return fewest(texts.flatMap((text) => fillings.map((filling) => fill(text, filling))));
   }
 
   /** A variable is its first value with everything appended to it: a clause added under an `if` may be there. */
@@ -93,7 +119,7 @@ class TextReader {
         operatorToken.kind === ts.SyntaxKind.PlusEqualsToken && end <= (operand.node?.pos ?? 0),
     );
     const sources = operand.sources().filter(({ node }) => !node || !this.reading.has(node));
-    const texts = [...new Set(sources.flatMap((source) => this.read(source)))].slice(0, MAX_VARIANTS);
+    const texts = fewest(sources.flatMap((source) => this.read(source)));
     const start = texts.some((text) => text !== HOLE) ? texts : this.byType(operand);
     return concatenate([start, ...appended.map(({ right }) => this.read(operand.at(right)))]);
   }

@@ -1,15 +1,17 @@
 // A write that only compiles because its author overrode the compiler is a hatch rather than a slip.
 import ts from "typescript";
-import type { HatchFinding, WriteFinding } from "../engine/findings";
-import type { Flow } from "../interpreter/run";
-import { initializerOf } from "../program/resolver";
+import type { WriteFinding } from "../records/findings";
+import { argumentsOf, initializerOf, isAccess, isCall, isWrapper, receiverOf, unwrap } from "../syntax/nodes";
 import { declarationOf } from "../syntax/scope";
-import { argumentsOf, isAccess, isCall, isWrapper, receiverOf, unwrap } from "../syntax/nodes";
+import type { HatchesEnvironment, HatchFinding } from "./domain";
 
 const UNPROTECTING_TYPE = /^any$|Mutable|Write?able|-readonly/;
 
 /** The cast on the way to the written object, also where a local was declared with it. */
-function strippingCast({ catalog, project }: Flow, start: ts.Expression | undefined): ts.TypeNode | undefined {
+function strippingCast(
+  { catalog, project }: HatchesEnvironment,
+  start: ts.Expression | undefined,
+): ts.TypeNode | undefined {
   const seen = new Set<ts.Node>();
   for (let node = start; node && !seen.has(node);) {
     seen.add(node);
@@ -38,17 +40,20 @@ function suppressionAbove(site: ts.Node): string | undefined {
   return undefined;
 }
 
-export function asHatch(flow: Flow, { site, trail, mutation, entity, route }: WriteFinding): HatchFinding | undefined {
+export function asHatch(
+  env: HatchesEnvironment,
+  { site, trace, mutation, entity, route }: WriteFinding,
+): HatchFinding | undefined {
   if (route !== "record" || !entity || !mutation) return undefined;
   const handed =
-    trail && isCall(trail.call)
-      ? typeof trail.at === "number"
-        ? argumentsOf(trail.call)[trail.at]
-        : receiverOf(trail.call)
+    trace && isCall(trace.call)
+      ? typeof trace.at === "number"
+        ? argumentsOf(trace.call)[trace.at]
+        : receiverOf(trace.call)
       : undefined;
-  const cast = strippingCast(flow, trail ? handed : mutation.target);
+  const cast = strippingCast(env, trace ? handed : mutation.target);
   const name = cast?.getText() ?? suppressionAbove(site);
   return name === undefined
     ? undefined
-    : { kind: "hatch", site, trail, form: cast ? "cast" : "tsComment", name, entities: [entity] };
+    : { kind: "hatch", site, trace, form: cast ? "cast" : "tsComment", name, entities: [entity] };
 }

@@ -1,16 +1,17 @@
 // A marked model's own run-time guard, and the ways of switching it off.
 import ts from "typescript";
+import type { Catalog } from "../entities/catalog";
 import type { Entity } from "../entities/entity";
-import { decoratorsOf } from "../entities/markers";
-import type { HatchFinding } from "../engine/findings";
-import type { HeapObject } from "../interpreter/heap";
-import type { Flow, Run } from "../interpreter/run";
-import type { Fields } from "../policy/fields";
-import { memo, weakMemo } from "../support/memo";
-import { initializerOf } from "../program/resolver";
-import { assignmentTo } from "../syntax/scope";
-import { contains, findAll, isAssignment, isFunction, keyOf, nameOf, unwrap } from "../syntax/nodes";
+import type { Change } from "../interpreter/domain";
+import type { Project } from "../program/project";
 import { entitiesOf, typeOf } from "../records/identity";
+import { fieldsSetBy } from "../records/in-memory";
+import { memo, once } from "../support/memo";
+import { extendsClause } from "../syntax/classes";
+import { contains, decoratorsOf, findAll, initializerOf, isFunction, keyOf, nameOf, unwrap } from "../syntax/nodes";
+import { assignmentTo } from "../syntax/scope";
+import type { HatchesExecution, HatchFinding } from "./domain";
+import type { Hatches } from "./hatches";
 
 interface Guarding {
   readonly guards: ReadonlySet<string>;
@@ -19,7 +20,7 @@ interface Guarding {
   readonly classes: readonly ts.ClassLikeDeclaration[];
 }
 
-const STATE = "read_?only|write?able|immutable|mutable|frozen|locked|sealed";
+const STATE = "read_?only|write?able|immutable|mutable";
 const GUARD_NAME = new RegExp(
   `^_?(?:is|assert|ensure|check|require)?(?:not)?(?:${STATE})$|^(?:prevent|forbid|reject|block|guard)(?:update|delete|change|write|mutation)s?$`,
   "i",
@@ -33,7 +34,7 @@ function propertiesIn(node: ts.Node, assigned: boolean): string[] {
   return accesses.flatMap((access) => keyOf(access) ?? []);
 }
 
-function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
+function findGuarding(project: Project, hatches: Hatches, entity: Entity): Guarding {
   const classes = entity.declarations
     .filter(ts.isClassLike)
     .flatMap((each) => project.resolver.lineage(each))
@@ -41,8 +42,6 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
   const members = classes
     .filter((each) => !each.getSourceFile().isDeclarationFile || each === classes[0])
     .flatMap((each) => [...each.members]);
-  for (const each of [...members, ...(classes.length > 0 ? hatches.definitions() : [])])
-    project.carryover.noteNode(each);
   const bodyOf = (member: ts.Node): ts.Node => unwrap(initializerOf(member) ?? (member as ts.Expression));
   const isCode = (member: ts.Node): boolean =>
     ts.isMethodDeclaration(member) || ts.isGetAccessor(member) || isFunction(bodyOf(member));
@@ -61,7 +60,7 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
       findAll(member, ts.isThrowStatement).length > 0;
     return (
       refusesWrites ||
-      GUARD_NAME.test(nameOf(member) ?? "") ||
+      (entity.policy !== undefined && GUARD_NAME.test(nameOf(member) ?? "")) ||
       propertiesIn(member, false).some((name) => hatchFlags.includes(name))
     );
   });
@@ -69,48 +68,60 @@ function findGuarding({ project, hatches }: Flow, entity: Entity): Guarding {
   return { guards: new Set(guards.flatMap((guard) => nameOf(guard) ?? [])), flags: new Set(flags), classes };
 }
 
-const guardings = weakMemo((flow: Flow) => memo((entity: Entity) => findGuarding(flow, entity)));
+/** Knows the guards and the flags of the marked classes. */
+export class Guards {
+  readonly of = memo((entity: Entity) => findGuarding(this.catalog.project, this.hatches, entity));
 
-/** By name alone, which spares asking the type of every new object that is filled in. */
-export function mayTamper(node: ts.Node): boolean {
-  return (
-    isAssignment(node) && /writ|read_?only|mutab|lock|frozen|seal|force|bypass|allow|guard/i.test(nameOf(node) ?? "")
+  /** Those of every marked class, which spares asking for the type behind any other name. */
+  readonly names = once(
+    () =>
+      new Set(
+        this.catalog
+          .protectedEntities()
+          .map(this.of)
+          .flatMap(({ guards, flags }) => [...guards, ...flags]),
+      ),
   );
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly hatches: Hatches,
+  ) {}
+
+  /** A subclass that replaces the guard of a marked class. */
+  overriddenIn(node: ts.ClassLikeDeclaration): HatchFinding[] {
+    // An override that still asks the parent only adds to the guard.
+    const replacing = (extendsClause(node) ? node.members : []).filter(
+      (member) => this.names().has(nameOf(member) ?? "") && !member.getText().includes("super."),
+    );
+    const base = replacing.length > 0 ? this.catalog.ofDeclaration(node)?.base : undefined;
+    if (!base?.isProtected) return [];
+    return replacing.flatMap((member): HatchFinding | [] => {
+      const name = nameOf(member) ?? "";
+      return this.of(base).guards.has(name)
+        ? { kind: "hatch", site: member.name ?? member, form: "guard", name, entities: [base] }
+        : [];
+    });
+  }
 }
 
 /** Says whether the write is to a guard or a flag, and notes it as a hatch if it comes from outside the model. */
-export function reportTampering(run: Run, target: HeapObject, site: ts.Node, fields: () => Fields): boolean {
-  const { catalog, project, hatches } = run.flow;
-  const own = entitiesOf(run, target);
-  const type = own.length === 0 && !target.holder && ts.isClassLike(target.node) ? typeOf(run, target) : undefined;
+export function reportTampering(exec: HatchesExecution, change: Change): boolean {
+  const { catalog, project, hatches, guards: known } = exec.env;
+  const { target, site, trace, mutation } = change;
+  const names = known.names().size > 0 ? fieldsSetBy(exec, change).names.filter((name) => known.names().has(name)) : [];
+  if (names.length === 0) return false;
+  const own = entitiesOf(exec, target);
+  const type = own.length === 0 && !target.holder && ts.isClassLike(target.node) ? typeOf(exec, target) : undefined;
   const instance = type && project.types.instance(type);
   for (const entity of (instance ? catalog.ofType(instance) : own).filter(({ isProtected }) => isProtected)) {
-    const { guards, flags, classes } = guardings(run.flow)(entity);
-    const name =
-      guards.size + flags.size > 0 ? fields().names.find((each) => guards.has(each) || flags.has(each)) : undefined;
+    const { guards, flags, classes } = known.of(entity);
+    const name = names.find((each) => guards.has(each) || flags.has(each));
     if (name === undefined) continue;
-    const isInside = hatches.isInsideHatch(site) || classes.some((each) => contains(each, site));
-    if (!isInside)
-      run.findings.push({ kind: "hatch", site, form: guards.has(name) ? "guard" : "flag", name, entities: [entity] });
+    const form = guards.has(name) ? "guard" : "flag";
+    if (!hatches.isInsideHatch(site) && !classes.some((each) => contains(each, site)))
+      exec.report<HatchFinding>({ kind: "hatch", site, trace, node: mutation.node, form, name, entities: [entity] });
     return true;
   }
   return false;
-}
-
-/** A subclass that replaces the guard of a marked class. */
-export function overriddenGuards(flow: Flow, node: ts.ClassLikeDeclaration): HatchFinding[] {
-  const base = node.heritageClauses ? flow.catalog.ofDeclaration(node)?.base : undefined;
-  if (!base?.isProtected) return [];
-  const { guards } = guardings(flow)(base);
-  // An override that still asks the parent only adds to the guard.
-  const replaced = node.members.filter(
-    (member) => guards.has(nameOf(member) ?? "") && !member.getText().includes("super."),
-  );
-  return replaced.map((member) => ({
-    kind: "hatch",
-    site: member.name ?? member,
-    form: "guard",
-    name: nameOf(member) ?? "",
-    entities: [base],
-  }));
 }

@@ -1,39 +1,40 @@
 import ts from "typescript";
 import { ANY_TAG, taggedIn, tagOn } from "../entities/tags";
-import { mentionsOf } from "../syntax/file-index";
-import { once } from "../support/memo";
+import type { Settings } from "../policy/settings";
 import { anyOfWords, type Project } from "../program/project";
-import { initializerOf } from "../program/resolver";
+import { once } from "../support/memo";
+import { mentionsOf } from "../syntax/file-index";
 import {
   type Call,
   calledName,
   calleeOf,
   type FunctionNode,
+  initializerOf,
   isAccess,
   isFunction,
   nameOf,
   unwrap,
   wrapped,
 } from "../syntax/nodes";
-import type { Settings } from "../policy/settings";
 
 /** Knows the functions that open a window for mutation. */
 export class Hatches {
-  private readonly taggedNames = once(() => {
-    const tagged = this.project.filesMatching(ANY_TAG, "all").flatMap((file) => taggedIn(file, "escapehatch"));
-    return new Set(tagged.flatMap((declaration) => nameOf(declaration) ?? []));
-  });
+  /** The names of the functions that have the tag. */
+  readonly taggedNames: ReadonlySet<string>;
 
   /** The hatches that the project itself defines. */
   readonly definitions = once(() => {
-    const mention = anyOfWords([...this.settings.hatches, ...this.taggedNames()]);
+    const mention = anyOfWords([...this.settings.hatches, ...this.taggedNames]);
     return this.project.filesMatching(mention).flatMap((file) => this.definedIn(file));
   });
 
   constructor(
     private readonly project: Project,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    const tagged = project.filesMatching(ANY_TAG, "all").flatMap((file) => taggedIn(file, "escapehatch"));
+    this.taggedNames = new Set(tagged.flatMap((declaration) => nameOf(declaration) ?? []));
+  }
 
   /** The hatch's own name, whatever it was imported as. */
   calledBy(call: Call): string | undefined {
@@ -41,12 +42,12 @@ export class Hatches {
     const callee = calleeOf(call);
     const spelled = calledName(call);
     if (spelled !== undefined && this.settings.hatches.includes(spelled)) return spelled;
-    if (isAccess(callee) && !this.taggedNames().has(spelled ?? "")) return undefined;
+    if (isAccess(callee) && !this.taggedNames.has(spelled ?? "")) return undefined;
     const { resolver, types } = this.project;
     const { declaration, external } = resolver.definition(callee);
     const name = external?.split(".").at(-1) ?? (declaration && this.nameOfDefinition(declaration)) ?? spelled ?? "";
     if (this.settings.hatches.includes(name)) return name;
-    if (!this.taggedNames().has(name)) return undefined;
+    if (!this.taggedNames.has(name)) return undefined;
     const declarations = [
       declaration ?? [],
       types.declarationsAt(ts.isPropertyAccessExpression(callee) ? callee.name : callee),
@@ -56,7 +57,7 @@ export class Hatches {
 
   isHatch(fn: ts.Node): boolean {
     const name = this.nameOfDefinition(fn) ?? "";
-    return this.settings.hatches.includes(name) || (this.taggedNames().has(name) && this.isTagged(fn));
+    return this.settings.hatches.includes(name) || (this.taggedNames.has(name) && this.isTagged(fn));
   }
 
   isInsideHatch(node: ts.Node): boolean {
@@ -64,7 +65,7 @@ export class Hatches {
   }
 
   definedIn(file: ts.SourceFile): FunctionNode[] {
-    const names = [...this.settings.hatches, ...this.taggedNames()];
+    const names = [...this.settings.hatches, ...this.taggedNames];
     const declarations = names
       .flatMap((name) => mentionsOf(name, file))
       .flatMap((mention) => {

@@ -1,7 +1,5 @@
 // Ways in which a hatch can stay open for longer than its author meant.
 import ts from "typescript";
-import type { Flow } from "../interpreter/run";
-import { referencesTo } from "../syntax/scope";
 import {
   calledName,
   calleeOf,
@@ -18,6 +16,8 @@ import {
   rootOf,
   wrapped,
 } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
+import type { HatchesEnvironment } from "./domain";
 
 export interface UnsafeHatch {
   readonly problem: "noFinally" | "closesEarly" | "notAwaited" | "assertsInside";
@@ -25,7 +25,7 @@ export interface UnsafeHatch {
   readonly hatch: string;
 }
 
-function isPromise({ project: { types } }: Flow, type: ts.Type): boolean {
+function isPromise({ project: { types } }: HatchesEnvironment, type: ts.Type): boolean {
   return types.alternatives(type).some((each) => types.member(each, "then") !== undefined);
 }
 
@@ -53,12 +53,12 @@ function isAwaitedIn(call: ts.Node, block: ts.Node): boolean {
 }
 
 function problemAtCallback(
-  flow: Flow,
+  env: HatchesEnvironment,
   hatch: FunctionNode,
   call: ts.CallExpression,
 ): UnsafeHatch["problem"] | undefined {
   const guard = guardingTry(call, hatch);
-  const mayBeAsync = isPromise(flow, flow.project.types.at(call)) || isAsync(hatch);
+  const mayBeAsync = isPromise(env, env.project.types.at(call)) || isAsync(hatch);
   const defersRestore = findAll(hatch.body, ts.isCallExpression).some((each) => calledName(each) === "finally");
   if (guard) return mayBeAsync && !isAwaitedIn(call, guard.tryBlock) && !defersRestore ? "closesEarly" : undefined;
   if (defersRestore || /\busing\s+\w+\s*=/.test(hatch.body.getText())) return undefined;
@@ -90,7 +90,7 @@ function problemAtCallback(
   return opener && changesState && !restoresOnError ? "noFinally" : undefined;
 }
 
-function unsafeDefinition(flow: Flow, hatch: FunctionNode): UnsafeHatch[] {
+function unsafeDefinition(env: HatchesEnvironment, hatch: FunctionNode): UnsafeHatch[] {
   const calls = hatch.parameters
     .flatMap((parameter) => referencesTo(parameter))
     .flatMap((use) => {
@@ -99,7 +99,7 @@ function unsafeDefinition(flow: Flow, hatch: FunctionNode): UnsafeHatch[] {
       return ts.isCallExpression(callee.parent) && callee.parent.expression === callee ? [callee.parent] : [];
     });
   return calls.flatMap((node) => {
-    const problem = problemAtCallback(flow, hatch, node);
+    const problem = problemAtCallback(env, hatch, node);
     return problem ? [{ problem, node, hatch: nameOf(hatch) ?? nameOf(wrapped(hatch).parent) ?? "" }] : [];
   });
 }
@@ -115,7 +115,7 @@ function isFloating(call: ts.Node): boolean {
 const ASSERTING =
   /^(?:assert|chai|expect|vitest\.(?:expect|assert)|@jest\/globals\.expect|bun:test\.expect|@playwright\/test\.expect)\b/;
 
-function isAssertion({ project }: Flow, call: ts.CallExpression): boolean {
+function isAssertion({ project }: HatchesEnvironment, call: ts.CallExpression): boolean {
   const callee = calleeOf(call);
   if (ts.isCallExpression(rootOf(callee))) return false;
   const { external } = project.resolver.definition(callee);
@@ -126,15 +126,15 @@ function isAssertion({ project }: Flow, call: ts.CallExpression): boolean {
     : ASSERTING.test(external);
 }
 
-function unsafeUse(flow: Flow, call: ts.CallExpression, hatch: string, isTest: boolean): UnsafeHatch[] {
-  const { types, resolver } = flow.project;
+function unsafeUse(env: HatchesEnvironment, call: ts.CallExpression, hatch: string, isTest: boolean): UnsafeHatch[] {
+  const { types, resolver } = env.project;
   const callbacks = call.arguments
     .map((argument) => resolver.definition(argument).declaration)
     .filter((each) => each !== undefined && isFunction(each));
   const found: UnsafeHatch[] = [];
   const definition = resolver.callee(call);
   const isAsyncWork = callbacks.some(
-    (fn) => isAsync(fn) || returnedExpressions(fn).some((each) => isPromise(flow, types.at(each))),
+    (fn) => isAsync(fn) || returnedExpressions(fn).some((each) => isPromise(env, types.at(each))),
   );
   // A synchronous hatch that restores in `finally` is right for synchronous work, so the fault is the caller's.
   const cannotWait =
@@ -143,8 +143,8 @@ function unsafeUse(flow: Flow, call: ts.CallExpression, hatch: string, isTest: b
     !isAsync(definition) &&
     !/\.(?:then|finally)\(|\bawait\b/.test(definition.getText()) &&
     findAll(definition, ts.isTryStatement).length > 0 &&
-    unsafeDefinition(flow, definition).length === 0;
-  if (isFloating(call) && (isAsyncWork || isPromise(flow, types.at(call))))
+    unsafeDefinition(env, definition).length === 0;
+  if (isFloating(call) && (isAsyncWork || isPromise(env, types.at(call))))
     found.push({ problem: "notAwaited", node: call, hatch });
   else if (isAsyncWork && cannotWait) found.push({ problem: "closesEarly", node: call, hatch });
   const inside = isTest
@@ -153,20 +153,20 @@ function unsafeUse(flow: Flow, call: ts.CallExpression, hatch: string, isTest: b
   return [
     ...found,
     ...inside
-      .filter((each) => isAssertion(flow, each))
+      .filter((each) => isAssertion(env, each))
       .map((node): UnsafeHatch => ({ problem: "assertsInside", node, hatch })),
   ];
 }
 
 export function unsafeHatches(
-  flow: Flow,
+  env: HatchesEnvironment,
   file: ts.SourceFile,
   calls: readonly { site: ts.Node; name: string }[],
   isTest: () => boolean,
 ): UnsafeHatch[] {
-  const inDefinitions = flow.hatches.definedIn(file).flatMap((hatch) => unsafeDefinition(flow, hatch));
+  const inDefinitions = env.hatches.definedIn(file).flatMap((hatch) => unsafeDefinition(env, hatch));
   const inUses = calls.flatMap(({ site, name }) =>
-    ts.isCallExpression(site) ? unsafeUse(flow, site, name, isTest()) : [],
+    ts.isCallExpression(site) ? unsafeUse(env, site, name, isTest()) : [],
   );
   return [...inDefinitions, ...inUses].filter(
     ({ node }, index, all) => all.findIndex((each) => each.node === node) === index,

@@ -1,155 +1,152 @@
 // A call to the project's own code: the callee's summary, in the caller's terms.
 import ts from "typescript";
 import { type Constraint, excludes, FALSY, TRUTHY } from "../policy/constraint";
-import { replayDeferred } from "../records/orm-calls";
-import { flush, savedByCallee } from "../records/saves";
+import { LIMITS } from "../support/limits";
 import { type Inputs, invoke } from "./calls";
-import { assume } from "./guards";
-import { type HeapObject, isVariableKey, union, unionOf, type Value } from "./heap";
-import { holdConstants } from "./held";
-import { handOver, keptBy } from "./keeping";
-import { mutate } from "./mutations";
-import { copyInto, slotValue, UNTOUCHED, write } from "./properties";
-import { distanceOf, OUTPUTS, reachOf } from "./reach";
-import type { Run } from "./run";
-import type { Cell, State, Trait } from "./state";
-import type { Fact, Summary, Trail } from "./summary";
-import { KEPT_REPORTED, QUEUED, SAVED, STORED_VALUE } from "./traits";
-import { Translation } from "./translation";
+import type { Execution } from "./execution";
+import { learnFrom } from "./guards";
+import { type AbstractObject, lostObject, NOTHING, union, UNTOUCHED, type Value } from "./heap";
+import { anticipateWrites } from "./keeping";
+import { ANY_KEY } from "./keys";
+import { mutate, unknownMutation } from "./mutations";
+import { copyInto, slotValue, write } from "./properties";
+import type { Cell } from "./state";
+import { Substitution } from "./substitution";
+import type { CallTrace, DeferredCall, Effect, Fact, InputTrait, Summary } from "./summary";
+import { ANTICIPATED, KNOWN_VALUE } from "./traits";
 
-export type Site = Pick<Trail, "call" | "isDirect">;
-
-/** A recursive function is unrolled this often, which is as many levels as it is seen to reach. */
-const MAX_UNROLLS = 2;
-
-/** One call of one function. */
-interface Application {
-  readonly run: Run;
-  readonly summary: Summary;
-  readonly inputs: Inputs;
-  readonly step: Trail;
-  readonly translation: Translation;
+export interface Site extends Pick<CallTrace, "call" | "isDirect" | "doubt"> {
+  /** A getter is followed only where its result matters, so its own upkeep must count nowhere. */
+  readonly isGetter?: boolean;
 }
 
-export function applySummary(
-  run: Run,
-  fn: ts.Node,
-  inputs: Inputs,
-  site: Site,
-  reach = reachOf(run, inputs) | OUTPUTS | (distanceOf(run, false) ?? 0),
-): Value {
-  if (run.watcher?.fn === fn) run.watcher.onCall(run, inputs);
-  const summary = run.flow.summaries.of(fn, reach);
-  run.steps += summary.effects.length + summary.stores.length;
-  const at = (state: State): Translation => new Translation(run, fn, state, inputs);
-  const translation = at(summary.exit);
-  const step = { call: site.call, isDirect: site.isDirect, fn };
-  const application = { run, summary, inputs, step, translation };
-  if (summary.effects.length > 0) applyEffects(application);
-  for (const deferred of summary.deferred) {
-    if (unrolls(deferred.trail, fn) === 0)
-      replayDeferred(run, deferred, { ...step, next: deferred.trail }, at(deferred.state));
-  }
+/** One call of one function. */
+export interface Application {
+  readonly exec: Execution;
+  readonly summary: Summary;
+  readonly inputs: Inputs;
+  readonly step: CallTrace;
+  readonly substitution: Substitution;
+}
+
+export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site: Site): Value {
+  const { call } = site;
+  const { domains, summaries } = exec.env;
+  for (const domain of domains) domain.onApply?.(exec, fn, inputs, call);
+  const isDemanded = exec.isDemanded(call);
+  const summary = isDemanded ? summaries.outputsOf(fn) : summaries.effectsOf(fn);
+  exec.steps += summary.effects.length + summary.stores.length;
+  const placeholder = isDemanded ? undefined : exec.create("placeholder", call);
+  const substitution = new Substitution(exec, fn, summary.exit, inputs, placeholder);
+  const step = { ...site, fn };
+  const application = { exec, summary, inputs, step, substitution };
+  for (const effect of site.isGetter ? [] : summary.effects) applyEffect(application, effect);
+  for (const deferred of summary.deferred) applyDeferred(application, deferred);
   for (const { callback, args, result, state } of summary.callbacks) {
-    const atCall = at(state);
+    const atCall = new Substitution(exec, fn, state, inputs, placeholder);
     const given = args.map((argument) => atCall.of(argument));
-    translation.define(result, invoke(run, atCall.of([callback]), given, site.call).value);
+    substitution.define(result, invoke(exec, atCall.of([callback]), given, call).value);
   }
-  for (const { keeper, owner, trail } of summary.kept) {
-    const [translated] = unrolls(trail, fn) === 0 ? translation.of([keeper]) : [];
-    if (translated) handOver(run, { keeper: translated, owner, trail: { ...step, next: trail } }, []);
-  }
-  const returned = translation.of(summary.returned);
+  const returned = union(substitution.of(summary.returned), applyUnknown(application));
   if (summary.whenTrue.length + summary.whenFalse.length > 0) noteOutcomes(application);
-  if (summary.stores.length > 0) applyStores(application);
-  if (summary.flushes) flush(run);
+  if (summary.stores.length + summary.traits.length > 0) applyStores(application);
   return returned;
 }
 
-function unrolls(trail: Trail | undefined, fn: ts.Node): number {
+/** Of a function that was not seen whole, it cannot be told what it changes or returns. */
+function applyUnknown({ exec, summary: { gaveUp }, inputs, step }: Application): Value {
+  if (!gaveUp) return NOTHING;
+  const handed = [inputs.receiver, inputs.spread ?? NOTHING, ...inputs.args].flat();
+  mutate(exec, handed, unknownMutation(step.fn, gaveUp), { trace: step });
+  return [lostObject(step.call, gaveUp)];
+}
+
+function timesThrough(trace: CallTrace | undefined, fn: ts.Node): number {
   let count = 0;
-  for (let step = trail; step; step = step.next) if (step.fn === fn) count++;
+  for (let step = trace; step; step = step.next) if (step.fn === fn) count++;
   return count;
 }
 
-function applyEffects({ run, summary, inputs, step, translation }: Application): void {
-  const { call, fn, isDirect } = step;
-  const isReported = inputs.receiver.some((object) => run.state.trait(object, KEPT_REPORTED));
-  for (const { target, mutation, trail: next, reportedFor, isJudged, sparesLast } of summary.effects) {
-    if (unrolls(next, fn) >= MAX_UNROLLS) continue;
-    const at = target.root.input?.at;
-    const through = sparesLast
-      ? new Translation(run, fn, summary.exit, { ...inputs, args: inputs.args.slice(0, -1) })
-      : translation;
-    // A parent's method may write to a field that only the subclass fills with a constant.
-    if (at === "this") holdConstants(run, inputs.receiver, target.path()[0] ?? "");
-    const all = through.of([target]);
-    const targets = isReported && at === "this" && target.depth > 0 ? all.filter(({ root }) => !root.constant) : all;
-    mutate(run, targets, mutation, { reportedFor, isJudged, sparesLast, trail: { call, fn, isDirect, at, next } });
-  }
+function applyEffect(application: Application, effect: Effect): void {
+  const { exec, summary, inputs, step } = application;
+  const { target, trace: next, sparesLast, traits } = effect;
+  const at = target.root.input?.at;
+  const substitution = sparesLast
+    ? new Substitution(exec, step.fn, summary.exit, { ...inputs, args: inputs.args.slice(0, -1) })
+    : application.substitution;
+  const levels = timesThrough(next, step.fn) + 1;
+  if (levels > LIMITS.recursion.most) return;
+  const isLast = levels === LIMITS.recursion.most && !effect.mutation.cause;
+  const mutation = isLast ? unknownMutation(effect.mutation.node, { limit: "recursion" }) : effect.mutation;
+  const [field] = at === "this" ? target.path() : [];
+  const isAnticipated =
+    effect.isAnticipated ||
+    (field !== undefined && inputs.receiver.some((object) => exec.state.trait(object.part(field), ANTICIPATED)));
+  const before = traits.length > 0 ? exec.state.fork() : undefined;
+  const targets = substitution.of([target]);
+  for (const update of traits.map((each) => traitUpdate(application, each))) update();
+  mutate(exec, targets, mutation, { isAnticipated, sparesLast, trace: { ...step, at, next } });
+  if (before) exec.state = before;
 }
 
-function noteOutcomes({ run, summary, step, translation }: Application): void {
-  const translated = (facts: readonly Fact[]): Fact[] =>
-    facts.flatMap(({ object, constraint }) => translation.of([object]).map((each) => ({ object: each, constraint })));
-  run.outcomes.set(step.call, { whenTrue: translated(summary.whenTrue), whenFalse: translated(summary.whenFalse) });
+function applyDeferred({ exec, inputs, step }: Application, { call, trace, values, state }: DeferredCall): void {
+  // A recursive wrapper's callers hand it their arguments at the first level already.
+  if (timesThrough(trace, step.fn) > 0) return;
+  const substitution = new Substitution(exec, step.fn, state, inputs).orPlaceholderFor(step.call);
+  const given = new Map([...values].map(([node, value]) => [node, substitution.of(value)]));
+  for (const domain of exec.env.domains) domain.onDeferredCall?.(exec, call, given, { ...step, next: trace });
+}
+
+function noteOutcomes({ exec, summary, step, substitution }: Application): void {
+  const substituted = (facts: readonly Fact[]): Fact[] =>
+    facts.flatMap(({ object, constraint }) => substitution.of([object]).map((each) => ({ object: each, constraint })));
+  exec.outcomes.set(step.call, { whenTrue: substituted(summary.whenTrue), whenFalse: substituted(summary.whenFalse) });
 }
 
 type Update = () => void;
 
 function applyStores(application: Application): void {
-  const { run, summary, inputs, step, translation } = application;
-  const { stores } = summary;
-  // Everything is translated before anything is written, since the callee's paths describe the state on entry.
-  const updates = stores.flatMap((cell) => {
-    const { object, key, trait } = cell;
-    if (object && trait && trait !== SAVED) return traitUpdate(application, cell, object, trait);
-    return object && key !== undefined && !isVariableKey(key) ? slotUpdate(application, cell, object, key) : [];
-  });
+  const { exec, summary, substitution } = application;
+  const { stores, traits } = summary;
+  // Everything is substituted before anything is written, since the callee's paths describe the state on entry.
+  const updates = [
+    ...traits.map((each) => traitUpdate(application, each)),
+    ...stores.map((cell) => slotUpdate(application, cell)),
+  ];
   // `Object.assign` leaves a slot on each input that it merges into, so that those are found here.
   const merged = new Set(stores.flatMap(({ object }) => (object && object.copies.length > 0 ? object : [])));
-  const merges = [...merged].map((object) => [translation.of([object]), translation.of(object.copies)] as const);
-  const kept = keptBy(run, summary, translation, step, inputs.receiver);
-  const saved = unionOf(stores, ({ object, trait }) => (object && trait === SAVED ? translation.of([object]) : []));
-  for (const record of saved) savedByCallee(run, record, step.call);
+  const merges = [...merged].map((object) => [substitution.of([object]), substitution.of(object.copies)] as const);
+  anticipateWrites(application);
   for (const update of updates) update();
-  for (const [targets, sources] of merges) for (const target of targets) copyInto(run, target, sources, false);
-  if (kept) handOver(run, kept, inputs.receiver);
+  for (const [targets, sources] of merges) for (const target of targets) copyInto(exec, target, sources, false);
 }
 
-function slotUpdate(
-  { run, summary, translation }: Application,
-  cell: Cell<unknown>,
-  object: HeapObject,
-  key: string,
-): Update {
-  const [targets, value] = [translation.of([object]), translation.of(summary.exit.get(cell) as Value)];
+function slotUpdate({ exec, summary, substitution }: Application, cell: Cell<Value>): Update {
+  const { object, key = ANY_KEY } = cell;
+  const [targets, value] = [substitution.of(object ? [object] : NOTHING), substitution.of(summary.exit.get(cell))];
   const written = value.filter((each) => each !== UNTOUCHED);
   const isCertain = written.length === value.length;
   return () => {
-    for (const each of targets) write(run, [each], key, isCertain ? value : union(slotValue(run, each, key), written));
+    for (const each of targets)
+      write(exec, [each], key, isCertain ? value : union(slotValue(exec, each, key), written));
   };
 }
 
-function traitUpdate(
-  { run, summary, step, translation }: Application,
-  cell: Cell<unknown>,
-  object: HeapObject,
-  trait: Trait<unknown>,
-): Update {
-  const left = summary.exit.get(cell);
-  const targets = trait === QUEUED ? translation.of([object]) : translation.field(object);
+function traitUpdate({ exec, step, substitution }: Application, { object, trait, value }: InputTrait): Update {
+  const targets = trait.isOfValue ? substitution.of([object]) : substitution.field(object);
   return () => {
-    for (const each of targets) run.state.setTrait(each, trait, trait.afterCall?.(run.state.trait(each, trait), left));
-    if (trait === QUEUED) run.queued.push(...targets);
-    if (trait === STORED_VALUE) assumeArgument(run, object, left as Constraint, step);
+    for (const each of targets) {
+      const isHandled = exec.env.domains.some((domain) => domain.onTrait?.(exec, trait, each, step.call));
+      if (!isHandled) exec.state.setTrait(each, trait, trait.afterCall?.(exec.state.trait(each, trait), value));
+    }
+    if (trait === KNOWN_VALUE) assumeArgument(exec, object, value as Constraint, step);
   };
 }
 
 /** `check(!invoice.sent)`, where `check` throws unless its argument holds. */
-function assumeArgument(run: Run, { input }: HeapObject, shown: Constraint, { call, isDirect }: Site): void {
+function assumeArgument(exec: Execution, { input }: AbstractObject, shown: Constraint, { call, isDirect }: Site): void {
   const isArgument = isDirect && typeof input?.at === "number" && ts.isCallExpression(call);
   const argument = isArgument ? call.arguments[input.at] : undefined;
-  if (argument && excludes(shown, FALSY)) assume(run, argument, true);
-  else if (argument && excludes(shown, TRUTHY)) assume(run, argument, false);
+  if (argument && excludes(shown, FALSY)) learnFrom(exec, argument, true);
+  else if (argument && excludes(shown, TRUTHY)) learnFrom(exec, argument, false);
 }

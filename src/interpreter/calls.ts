@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { withWindow } from "../hatches/window";
+import { LIMITS, WIDENINGS } from "../support/limits";
 import {
   type Access,
   argumentsOf,
@@ -11,21 +11,21 @@ import {
   isThis,
   keyOf,
   unwrap,
+  wrapped,
 } from "../syntax/nodes";
-import { applyLock } from "../records/locks";
-import { applyOrmCall } from "../records/orm-calls";
 import { applySummary } from "./apply";
 import { applyBuiltin } from "./builtins";
+import type { Execution } from "./execution";
 import { evaluate, evaluateHolder, evaluateList } from "./expressions";
 import { inline } from "./functions";
 import { assumeAsserted } from "./guards";
-import { ANY_KEY, type HeapObject, NOTHING, union, unionOf, type Value } from "./heap";
+import { type AbstractObject, lostObject, NOTHING, union, unionOf, type Value } from "./heap";
+import { ANY_KEY } from "./keys";
+import { mutate, unknownMutation } from "./mutations";
 import { initialise, read, slotValue } from "./properties";
-import { isFollowed, NO_INPUTS, type Reach, reachOf } from "./reach";
-import type { Run } from "./run";
-import type { Fact } from "./summary";
+import { reachable } from "./state";
+import type { CallbackUse, Fact } from "./summary";
 import { readThis, viewOf } from "./variables";
-import { getterReach, reachFor } from "./following";
 
 /** What a call hands over. */
 export interface Inputs {
@@ -35,113 +35,149 @@ export interface Inputs {
   readonly receiver: Value;
 }
 
-const MAX_POSITIONS = 8;
-const MAX_CALLBACK_USES = 8;
-const MAX_INLINED_STEPS = 400_000;
-
 export function argumentAt({ args, spread }: Inputs, index: number): Value {
   return args[index] ?? spread ?? NOTHING;
 }
 
-export function listOf(run: Run, node: ts.Node, positions: readonly Value[], others: Value = NOTHING): HeapObject {
-  const list = run.create("fresh", node);
-  positions.forEach((value, index) => initialise(list, index < MAX_POSITIONS ? String(index) : ANY_KEY, value));
+export function listOf(
+  exec: Execution,
+  node: ts.Node,
+  positions: readonly Value[],
+  others: Value = NOTHING,
+): AbstractObject {
+  const list = exec.create("fresh", node);
+  positions.forEach((value, index) =>
+    initialise(list, index < WIDENINGS.positions.most ? String(index) : ANY_KEY, value),
+  );
   if (others.length > 0) initialise(list, ANY_KEY, others);
   return list;
 }
 
 /** A callback is stepped through when it is called, with its arguments, rather than where it is written. */
-function evaluateArgument(run: Run, argument: ts.Expression): Value {
+function evaluateArgument(exec: Execution, argument: ts.Expression): Value {
   const node = unwrap(argument);
-  return isFunction(node) ? [run.create("function", node)] : evaluate(run, argument);
+  return isFunction(node) ? [exec.create("function", node)] : evaluate(exec, argument);
 }
 
-export function evaluateCall(run: Run, call: Call): Value {
+export function evaluateCall(exec: Execution, call: Call): Value {
   const callee = calleeOf(call);
   const written = argumentsOf(call);
   let receiver = NOTHING;
   let held = NOTHING;
-  if (isAccess(callee)) receiver = evaluateHolder(run, callee);
-  else if (isThis(callee)) receiver = readThis(run, callee);
-  else held = evaluateArgument(run, callee);
+  if (isAccess(callee)) receiver = evaluateHolder(exec, callee);
+  else if (isThis(callee)) receiver = readThis(exec, callee);
+  else held = evaluateArgument(exec, callee);
   const isTagged = ts.isTaggedTemplateExpression(call);
-  const inputs = { ...evaluateList(run, isTagged ? written.slice(1) : written, evaluateArgument), receiver };
+  const inputs = { ...evaluateList(exec, isTagged ? written.slice(1) : written, evaluateArgument), receiver };
   if (isTagged) inputs.args.unshift(NOTHING);
-  for (const argument of written) run.visited.delete(unwrap(argument));
-  return withWindow(run, call, inputs, () => {
-    const result = dispatch(run, call, inputs, held);
-    inlineCallbacks(run, call);
-    assumeAsserted(run, call);
-    return result;
-  });
+  for (const argument of written) exec.visited.delete(unwrap(argument));
+  exec.thrown = exec.thrown?.join(exec.state);
+  const { domains } = exec.env;
+  const from = (index: number): Value => {
+    const domain = domains[index];
+    if (!domain) return withCallbacks(exec, call, dispatch(exec, call, inputs, held));
+    return domain.onCall ? domain.onCall(exec, call, inputs, () => from(index + 1)) : from(index + 1);
+  };
+  return withCallbacks(exec, call, from(0));
+}
+
+function withCallbacks(exec: Execution, call: Call, result: Value): Value {
+  inlineCallbacks(exec, call);
+  return result;
 }
 
 /** Steps through the callbacks that nothing was seen to call, since the callee still may. */
-export function inlineCallbacks(run: Run, call: Call): void {
+export function inlineCallbacks(exec: Execution, call: Call): void {
   for (const argument of argumentsOf(call)) {
     const callback = unwrap(argument);
-    if (isFunction(callback) && !run.visited.has(callback)) run.maybe(() => inline(run, callback));
+    if (isFunction(callback) && !exec.visited.has(callback)) exec.maybe(() => inline(exec, callback));
   }
 }
 
-function dispatch(run: Run, call: Call, inputs: Inputs, held: Value): Value {
-  const known = applyLock(run, call, inputs) ?? applyOrmCall(run, call, inputs);
-  if (known) return known;
+function dispatch(exec: Execution, call: Call, inputs: Inputs, held: Value): Value {
   const callee = calleeOf(call);
-  if (isFunction(callee)) return inline(run, callee, inputs).returned;
-  const forwarded = isAccess(callee) ? throughCallOrApply(run, callee, inputs) : undefined;
+  if (isFunction(callee)) return inline(exec, callee, inputs).returned;
+  const forwarded = isAccess(callee) ? throughCallOrApply(exec, callee, inputs) : undefined;
   if (forwarded) return forwarded;
-  const reach = reachFor(run, call, inputs);
-  const targets = reach === undefined ? [] : run.flow.project.resolver.implementations(call);
-  if (reach !== undefined && targets.length > 0) return callOwnCode(run, call, targets, inputs, reach);
-  const builtin = applyBuiltin(run, call, inputs);
+  const isOnLiteral = inputs.receiver.length > 0 && inputs.receiver.every(isListLiteral);
+  const targets = isOnLiteral ? [] : exec.project.resolver.implementations(call);
+  if (targets.length > 0) return callOwnCode(exec, call, targets, inputs);
+  assumeAsserted(exec, call);
+  const builtin = applyBuiltin(exec, call, inputs);
   if (builtin) return builtin;
-  if (ts.isNewExpression(call)) return [run.create("fresh", call)];
-  // A function held in a variable or a property is called only if it is known to be there.
-  const key = isAccess(callee) ? keyOf(callee) : undefined;
-  const functions =
-    key === undefined
-      ? held
-      : unionOf(inputs.receiver, (object) => slotValue(run, object, key).filter(({ origin }) => origin === "function"));
-  return functions.length > 0 ? invoke(run, functions, inputs.args, call).value : run.unknown(call);
+  if (ts.isNewExpression(call)) return [exec.create("fresh", call)];
+  const functions = isAccess(callee) ? functionsAt(exec, callee, inputs.receiver) : held;
+  return functions.length > 0 ? invoke(exec, functions, inputs.args, call).value : exec.unknown(call);
 }
 
-function callOwnCode(run: Run, call: Call, targets: readonly ts.Node[], inputs: Inputs, reach: Reach): Value {
+export function isListLiteral({ origin, node }: AbstractObject): boolean {
+  return origin === "fresh" && ts.isArrayLiteralExpression(node);
+}
+
+/** A function held in a property is called only if it is known to be there. */
+function functionsAt(exec: Execution, callee: Access, receiver: Value): Value {
+  const { resolver, members } = exec.project;
+  const key = keyOf(callee);
+  if (key === undefined) return NOTHING;
+  if (members().methods.has(key) && receiver.some(({ root }) => root.origin === "placeholder")) {
+    const member = resolver.method(callee);
+    if (!member?.getSourceFile().isDeclarationFile) exec.demand(receiver);
+  }
+  return unionOf(receiver, (object) =>
+    slotValue(exec, object, key).filter(({ origin }) => origin === "function" || origin === "placeholder"),
+  );
+}
+
+function callOwnCode(exec: Execution, call: Call, targets: readonly ts.Node[], inputs: Inputs): Value {
   const instance = ts.isNewExpression(call)
-    ? [Object.assign(run.create("fresh", call), { isInstance: true })]
+    ? [Object.assign(exec.create("fresh", call), { isInstance: true })]
     : undefined;
   const given = instance ? { ...inputs, receiver: instance } : inputs;
+  const doubt = targets.length > LIMITS.implementers.most ? ({ limit: "implementers" } as const) : undefined;
   const apply = (fn: ts.Node): Value =>
-    union(applySummary(run, fn, given, { call, isDirect: true }, reach), viewOf(run, fn));
-  const results = unionOf(targets, (fn) => (targets.length > 1 ? run.maybe(() => apply(fn)) : apply(fn)));
-  return instance ?? results;
+    union(applySummary(exec, fn, given, { call, isDirect: true, doubt }), viewOf(exec, fn));
+  const before = doubt && exec.state.fork();
+  const results = unionOf(targets, (fn) => (targets.length > 1 ? exec.maybe(() => apply(fn)) : apply(fn)));
+  if (!before) return instance ?? results;
+  // What one of so many gives or stores says little of the call.
+  exec.state = before;
+  if (!exec.isDemanded(call)) return [exec.create("placeholder", call)];
+  const isShared = ({ root }: AbstractObject): boolean => root.origin !== "fresh" && root.origin !== "unknown";
+  return reachable(exec.state, results).some(isShared) ? [lostObject(call, doubt)] : exec.unknown(call);
 }
 
 /** `fn.call(self, a)` and `fn.apply(self, [a])`, for the project's functions and for built-in methods. */
-function throughCallOrApply(run: Run, callee: Access, { args, receiver, spread }: Inputs): Value | undefined {
+function throughCallOrApply(exec: Execution, callee: Access, { args, receiver, spread }: Inputs): Value | undefined {
   const name = keyOf(callee);
-  if ((name !== "call" && name !== "apply") || !args.some((value) => isFollowed(run, value))) return undefined;
+  if (name !== "call" && name !== "apply") return undefined;
   const [self = NOTHING, ...rest] = args;
   const inputs =
     name === "call"
       ? { args: rest, spread, receiver: self }
-      : { args: [], spread: read(run, rest[0] ?? NOTHING, ANY_KEY), receiver: self };
-  const call = callee.parent as Call;
-  const { declaration } = run.flow.project.resolver.definition(callee.expression);
+      : { args: [], spread: read(exec, rest[0] ?? NOTHING, ANY_KEY), receiver: self };
+  const call = wrapped(callee).parent as Call;
+  const { declaration } = exec.project.resolver.definition(callee.expression);
   const fn = declaration ?? receiver.find(({ origin }) => origin === "function")?.node;
-  if (fn && isFunction(fn)) return applySummary(run, fn, inputs, { call, isDirect: false });
-  return applyBuiltin(run, call, inputs, callee.expression);
+  if (fn && isFunction(fn)) return applySummary(exec, fn, inputs, { call, isDirect: false });
+  return applyBuiltin(exec, call, inputs, callee.expression);
 }
 
-/** A getter is a call, where it can hand out a constant or stand for a guard. */
-export function readGetter(run: Run, access: Access, receiver: Value): Value | undefined {
-  const { resolver, members } = run.flow.project;
-  const candidates = members().getters.get(keyOf(access) ?? "");
-  const inputs = { args: [], receiver };
-  const reach = candidates && getterReach(run, access, candidates, inputs);
-  const getter = reach === undefined ? undefined : resolver.instanceMember(access, members().getters);
+/** A getter is a call, which is followed only for its result. */
+export function readGetter(
+  exec: Execution,
+  node: Access | ts.BindingElement,
+  key: string,
+  receiver: Value,
+): Value | undefined {
+  const { resolver, members, types } = exec.project;
+  if (!members().getters.has(key)) return undefined;
+  if (!exec.isDemanded(node)) return [exec.create("placeholder", node)];
+  const getter = isAccess(node)
+    ? resolver.instanceMember(node, members().getters)
+    : types.declarationsOf(types.at(node.parent), key).find(ts.isGetAccessor);
   if (!getter || !ts.isGetAccessor(getter) || !isFunction(getter)) return undefined;
-  return union(applySummary(run, getter, inputs, { call: access, isDirect: false }, reach), viewOf(run, getter));
+  const site = { call: node, isDirect: false, isGetter: true };
+  return union(applySummary(exec, getter, { args: [], receiver }, site), viewOf(exec, getter));
 }
 
 export interface Invocation {
@@ -150,32 +186,36 @@ export interface Invocation {
 }
 
 /** Calls a value: a callback written here, a named function, or one that the caller supplies. */
-export function invoke(run: Run, functions: Value, args: readonly Value[], call: ts.Node): Invocation {
+export function invoke(exec: Execution, functions: Value, args: readonly Value[], call: ts.Node): Invocation {
   const inputs = { args, receiver: NOTHING };
   let whenTrue: readonly Fact[] = [];
+  exec.demand(functions.filter(({ root }) => root.origin === "placeholder"));
   const value = unionOf(functions, (object) => {
     const { node } = object;
-    if (object.origin !== "function" || !isFunction(node)) return callInput(run, object, args, call);
-    if (contains(call, node) && !contains(node, run.frame.fn)) {
-      if (run.steps > MAX_INLINED_STEPS && run.visited.has(node)) return run.unknown(call);
-      const frame = inline(run, node, inputs);
+    if (object.origin !== "function" || !isFunction(node)) return callInput(exec, object, args, call);
+    if (contains(call, node) && !contains(node, exec.frame.fn)) {
+      if (exec.visited.has(node) && exec.isOutOfSteps(call)) return exec.unknown(call);
+      const frame = inline(exec, node, inputs);
       whenTrue = frame.whenTrue ?? [];
       return frame.returned;
     }
-    const reach = reachOf(run, inputs);
-    if (reach === NO_INPUTS && !run.flow.relevance.returnsConstant(node)) return run.unknown(call);
-    const result = applySummary(run, node, inputs, { call, isDirect: false });
-    whenTrue = run.outcomes.get(call)?.whenTrue ?? [];
-    run.outcomes.delete(call);
+    const result = applySummary(exec, node, inputs, { call, isDirect: false });
+    whenTrue = exec.outcomes.get(call)?.whenTrue ?? [];
+    exec.outcomes.delete(call);
     return result;
   });
   return { value, whenTrue: functions.length === 1 ? whenTrue : [] };
 }
 
-function callInput(run: Run, callback: HeapObject, args: readonly Value[], call: ts.Node): Value {
-  const result = run.create("unknown", call);
-  if (run.isInput(callback) && callback.root.input?.at !== "this" && run.callbacks.length < MAX_CALLBACK_USES) {
-    run.callbacks.push({ callback, args, result, state: run.state.fork() });
-  }
+function callInput(exec: Execution, callback: AbstractObject, args: readonly Value[], call: ts.Node): Value {
+  const result = exec.create("unknown", call);
+  if (exec.isReporting || !exec.isInput(callback) || callback.root.input?.at === "this") return [result];
+  const isAlike = (use: CallbackUse): boolean =>
+    use.callback === callback && args.every((value, at) => value.every((each) => use.args[at]?.includes(each)));
+  const earlier = exec.callbacks.find(isAlike);
+  if (earlier) return [earlier.result];
+  if (exec.callbacks.length < LIMITS.callbacks.most)
+    exec.callbacks.push({ callback, args, result, state: exec.state.fork() });
+  else mutate(exec, args.flat(), unknownMutation(call, { limit: "callbacks" }));
   return [result];
 }

@@ -1,21 +1,20 @@
 import type ts from "typescript";
-import type { Constant } from "../constants/constant";
-import type { Entity } from "../entities/entity";
+import type { Cause } from "../support/give-up";
+import { LIMITS, WIDENINGS } from "../support/limits";
 import type { ClassNode } from "../syntax/classes";
+import type { Access } from "../syntax/nodes";
+import { ANY_KEY, isAnyKey } from "./keys";
 import type { Cell } from "./state";
 
-/** The objects that an expression may evaluate to. A primitive is none of them. */
-export type Value = readonly HeapObject[];
+/** An abstract value: the objects that an expression may evaluate to. A primitive is none of them. */
+export type Value = readonly AbstractObject[];
 
 export const NOTHING: Value = [];
 
-/** The key of a list's elements, and of a property whose name is only known at run time. */
-export const ANY_KEY = "*";
-
-/** One argument of a function, or its receiver. */
+/** What a function gets from its caller: an argument, its receiver, or the world, whose traits belong to no object. */
 export interface Input {
   readonly fn: ts.Node;
-  readonly at: number | "this";
+  readonly at: number | "this" | "world";
   readonly isRest?: boolean;
 }
 
@@ -25,63 +24,69 @@ export type Origin =
   /** Reached through a property of `holder`. */
   | "part"
   | "input"
-  /** A variable of an enclosing function. */
-  | "captured"
-  | "constant"
+  /** What a variable of the module or of an enclosing function holds. Its node is the declaration. */
+  | "variable"
+  /** A value as seen through one declaration, to which a domain attaches rules of its own. Callers never see it. */
+  | "view"
   | "function"
+  /** The result of a call that is worked out only if something writes to it. Its node is the call. */
+  | "placeholder"
   /** Came from code that cannot be seen. */
-  | "unknown";
-
-const MAX_DEPTH = 6;
-const MAX_ALTERNATIVES = 12;
+  | "unknown"
+  /** Stands for objects that a limit made the analysis drop. */
+  | "lost";
 
 /** Stands for an object that exists at run time. What may change about it along a path lives in a `State`. */
-export class HeapObject {
-  readonly root: HeapObject;
+export class AbstractObject {
+  readonly root: AbstractObject;
   readonly depth: number;
+  /** It lies below two unknown keys in a row. A walk over keys yields such parts without end. */
+  readonly isVague: boolean;
   input?: Input;
-  constant?: Constant;
-  /** Made by `new` from one of the project's classes, or by an ORM from one of its models. */
+  /** Why it is lost. */
+  cause?: Cause;
+  /** Made by `new` from one of the project's classes, or by a library from one of its models. */
   isInstance?: boolean;
+  /** It was taken out of a collection, and so stands for another object each time. */
+  isElement?: boolean;
+  /** The variables whose object a test has shown it not to be. */
+  isNot?: readonly ts.Node[];
   /** The objects whose properties were copied onto this one, by a spread or `Object.assign`. */
   copies: Value = NOTHING;
   /** For a deep copy: it shares nothing with these, but has the same keys. */
   clonedFrom?: Value;
   slots?: Map<string, Cell<Value>>;
   traits?: Map<object, Cell<unknown>>;
-  /** Constants that other functions leave in its properties. */
-  held?: Map<string, Value>;
-  /** The class whose methods may have done so. */
+  /** For `this`: its class, whose other methods may have filled its fields. */
   instanceOf?: ClassNode;
+  /** For a part: the first access or pattern that read it, which tells the field behind it. */
+  readAt?: Access | ts.BindingElement;
   /** Expressions whose types tell what it is, asked only once it is written to. */
   firstSeen?: ts.Node;
   lastSeen?: ts.Node;
-  /** What an adapter knows of a query's result, where its type does not tell. */
-  entities?: readonly Entity[];
-  /** Remembers, for its function's callers, whether it holds anything that the function did not make. */
-  isShared?: boolean;
-  private parts?: Map<string, HeapObject>;
+  private parts?: Map<string, AbstractObject>;
 
   constructor(
     readonly origin: Origin,
     readonly node: ts.Node,
-    readonly holder?: HeapObject,
+    readonly holder?: AbstractObject,
     readonly key = "",
   ) {
     this.root = holder?.root ?? this;
     this.depth = holder ? holder.depth + 1 : 0;
+    this.isVague = holder !== undefined && (holder.isVague || (isAnyKey(holder.key) && isAnyKey(key)));
   }
 
   /** What its property held before this function changed anything. Very deep paths fold into one. */
-  part(key: string): HeapObject {
-    if (this.depth >= MAX_DEPTH) return this;
+  part(key: string): AbstractObject {
+    if (this.depth >= WIDENINGS.pathDepth.most) return this;
     this.parts ??= new Map();
     let part = this.parts.get(key);
-    if (!part) this.parts.set(key, (part = new HeapObject("part", this.node, this, key)));
+    if (!part) this.parts.set(key, (part = new AbstractObject("part", this.node, this, key)));
     return part;
   }
 
-  knownParts(): HeapObject[] {
+  knownParts(): AbstractObject[] {
     return [...(this.parts?.values() ?? [])];
   }
 
@@ -89,24 +94,62 @@ export class HeapObject {
   path(): string[] {
     return this.holder ? [...this.holder.path(), this.key] : [];
   }
+
+  /** The object itself, then its holder, and so on up to the root. */
+  ancestry(): AbstractObject[] {
+    return this.holder ? [this, ...this.holder.ancestry()] : [this];
+  }
+
+  /** The same object under another identity, for what is known of it on some paths only. */
+  twin(): AbstractObject {
+    const twin = new AbstractObject(this.origin, this.node, this.holder, this.key);
+    const { input, isNot, instanceOf, readAt, firstSeen, isElement } = this;
+    return Object.assign(twin, { input, isNot, instanceOf, readAt, firstSeen, isElement });
+  }
+}
+
+export function lostObject(node: ts.Node, cause: Cause): AbstractObject {
+  return Object.assign(new AbstractObject("lost", node), { cause });
 }
 
 export function union(a: Value, b: Value): Value {
   if (a === b || b.length === 0) return a;
   if (a.length === 0) return b;
-  if (a.length === MAX_ALTERNATIVES && a.every(isShared)) return a;
-  let all: HeapObject[] | undefined;
+  let all: AbstractObject[] | undefined;
   for (const object of b) if (!a.includes(object)) (all ??= a.slice()).push(object);
-  if (!all || all.length <= MAX_ALTERNATIVES) return all ?? a;
-  // When some must go, keep those that can lead to a report.
-  const kept = all.filter(isShared);
-  for (const object of all) if (kept.length < MAX_ALTERNATIVES && !isShared(object)) kept.push(object);
-  kept.length = MAX_ALTERNATIVES;
-  return kept.every((object, at) => object === a[at]) ? a : kept;
+  if (!all || all.length <= LIMITS.alternatives.most) return all ?? a;
+  const kept = fewer(all);
+  return kept.length === a.length && kept.every((object) => a.includes(object)) ? a : kept;
 }
 
-function isShared({ root, copies }: HeapObject): boolean {
-  return root.origin !== "fresh" || copies.length > 0;
+/** Whether one such object does as well as many: it is, and holds, nothing that other code can name. */
+function isInterchangeable({ root, copies, slots }: AbstractObject): boolean {
+  const isAnonymous = root.origin === "fresh" || root.origin === "unknown";
+  return (
+    isAnonymous && copies.length === 0 && [...(slots?.values() ?? [])].every(({ initial }) => initial.every(isMarker))
+  );
+}
+
+/** Stands for every part of its root that lies as deep. */
+function anyPartLike({ root, depth }: AbstractObject): AbstractObject {
+  let part = root;
+  while (part.depth < depth) part = part.part(ANY_KEY);
+  return part;
+}
+
+function fewer(all: readonly AbstractObject[]): AbstractObject[] {
+  const standIns = new Set<Origin>();
+  const distinct = [...new Set(all.map((object) => (object.isVague ? anyPartLike(object) : object)))].filter(
+    (object) =>
+      isMarker(object) ||
+      !isInterchangeable(object) ||
+      (!standIns.has(object.root.origin) && standIns.add(object.root.origin)),
+  );
+  const { most } = LIMITS.alternatives;
+  const dropped = distinct[most];
+  if (!dropped) return distinct;
+  const lost = distinct.find(({ origin }) => origin === "lost") ?? lostObject(dropped.node, { limit: "alternatives" });
+  return [...distinct.filter((object) => object !== lost).slice(0, most - 1), lost];
 }
 
 export function unionOf<T>(items: Iterable<T>, valueOf: (item: T) => Value): Value {
@@ -115,24 +158,20 @@ export function unionOf<T>(items: Iterable<T>, valueOf: (item: T) => Value): Val
   return value;
 }
 
-/** Any key but these: what a spread still shares once some of its properties were replaced. */
-export function anyKeyExcept(keys: readonly string[]): string {
-  return [ANY_KEY, ...[...keys].sort()].join("\0");
-}
+const nowhere = {} as ts.Node;
 
-export function isAnyKey(key: string): boolean {
-  return key === ANY_KEY || key.startsWith(`${ANY_KEY}\0`);
-}
+/**
+ * In a slot: on some path nothing was written, so the property still has what it started with.
+ * @mutable -- reads filter it out by identity, which the analysis of this very code does not follow
+ */
+export const UNTOUCHED = new AbstractObject("unknown", nowhere);
 
-export function excludedKeys(key: string): string[] {
-  return key.split("\0").slice(1);
-}
+/**
+ * In a slot: deleted, or set to `undefined`.
+ * @mutable -- as above
+ */
+export const ABSENT = new AbstractObject("unknown", nowhere);
 
-/** `a[k]` for one variable `k`: an unknown key, but the same one each time it is spelt. */
-export function variableKey(declaration: ts.Node): string {
-  return `\0${declaration.pos}`;
-}
-
-export function isVariableKey(key: string): boolean {
-  return key.startsWith("\0");
+export function isMarker(object: AbstractObject): boolean {
+  return object === UNTOUCHED || object === ABSENT;
 }

@@ -1,88 +1,58 @@
-// A class that keeps an argument may write to it in any method, so handing it over is what gets reported.
+// A class that keeps an argument may write to it in any method, so handing it over counts as those writes.
 import ts from "typescript";
-import { instanceMembers, ownerOf } from "../syntax/classes";
-import { initializerOf } from "../program/resolver";
-import { isFunction, unwrap } from "../syntax/nodes";
-import { entitiesOf } from "../records/identity";
-import { type HeapObject, union, unionOf, type Value } from "./heap";
+import { type ClassNode, instanceMembers, ownerOf } from "../syntax/classes";
+import { mentionsOf, within } from "../syntax/file-index";
+import { type FunctionNode, initializerOf, isFunction, unwrap } from "../syntax/nodes";
+import type { Application } from "./apply";
+import type { Execution } from "./execution";
+import type { AbstractObject } from "./heap";
 import { mutate } from "./mutations";
-import { initialise, reaches } from "./properties";
-import { followsInput, LAST_HOP, RECEIVER } from "./reach";
-import type { Run } from "./run";
-import type { State } from "./state";
-import type { Kept, Summary, Trail } from "./summary";
-import { KEPT_REPORTED } from "./traits";
-import { Translation } from "./translation";
+import { initialise } from "./properties";
+import { reachable } from "./state";
+import { Substitution } from "./substitution";
+import type { CallTrace } from "./summary";
+import { ANTICIPATED } from "./traits";
 
-const MAX_KEPT = 6;
-
-function isFromArgument(object: HeapObject, exit: State, depth: number): boolean {
-  if (object.root.input) return object.root.input.at !== "this";
-  const inside = union(
-    object.copies,
-    unionOf(object.slots?.values() ?? [], (slot) => exit.get(slot)),
-  );
-  return depth > 0 && inside.some((each) => isFromArgument(each, exit, depth - 1));
+/** The methods of the class itself that mention the field. One that only calls such a method adds nothing. */
+function methodsUsing(owner: ClassNode, field: string): FunctionNode[] {
+  const mentions = mentionsOf(field, owner.getSourceFile());
+  return instanceMembers(owner)
+    .map((member) => unwrap(initializerOf(member) ?? (member as ts.Expression)))
+    .filter((member: ts.Node) => !ts.isConstructorDeclaration(member) && within(member, mentions).length > 0)
+    .filter((member: ts.Node) => isFunction(member)) as ts.Node[] as FunctionNode[];
 }
 
-/** What a constructor or method leaves in its receiver of what this call hands it. */
-export function keptBy(
-  run: Run,
-  { stores, exit }: Summary,
-  translation: Translation,
-  trail: Trail,
-  receiver: Value,
-): Kept | undefined {
-  const { fn } = trail;
-  const owner = stores.length === 0 ? undefined : ts.isClassLike(fn) ? fn : ownerOf(fn);
+function mayBeFromArgument({ root }: AbstractObject): boolean {
+  return root.origin === "placeholder" || typeof root.input?.at === "number";
+}
+
+export function anticipateWrites({ exec, summary: { stores, exit }, substitution, step, inputs }: Application): void {
+  const { fn } = step;
+  const owner = ts.isClassLike(fn) ? fn : ownerOf(fn);
   // Within the class, the field is followed like any other.
-  if (!owner || (owner !== fn && receiver.some(({ input }) => input?.at === "this"))) return undefined;
-  let keeper: HeapObject | undefined;
+  if (!owner || (owner !== fn && inputs.receiver.some(({ input }) => input?.at === "this"))) return;
   for (const cell of stores) {
-    if (cell.object?.input?.at !== "this" || cell.key === undefined) continue;
-    const handed = (exit.get(cell) as Value).filter((object) => isFromArgument(object, exit, 2));
-    const value = handed.length > 0 && run.flow.demand.mayChangeField(owner, cell.key) ? translation.of(handed) : [];
-    if (value.length > 0) initialise((keeper ??= run.create("fresh", fn)), cell.key, value);
+    const { object, key: field } = cell;
+    if (object?.input?.at !== "this" || field === undefined) continue;
+    const handed = exit.get(cell).filter((each) => reachable(exit, [each]).some(mayBeFromArgument));
+    if (handed.length === 0) continue;
+    const keeper = exec.create("fresh", fn);
+    initialise(keeper, field, substitution.of(handed));
+    const methods = exec.project.resolver.lineage(owner).flatMap((each) => methodsUsing(each, field));
+    const counts = methods.map((method) => (method === fn ? 0 : applyLater(exec, method, keeper, field, step)));
+    if (counts.some(Boolean))
+      for (const each of inputs.receiver) exec.state.setTrait(each.part(field), ANTICIPATED, true);
   }
-  return keeper && { keeper, owner, trail };
 }
 
-function isProtected(run: Run, object: HeapObject): boolean {
-  const { constants, hasRecords } = run.flow;
-  const { constant } = object.root;
-  if (constant) return run.isReported && !constant.isLocal && constants.protectsObjectAt(constant, object.path());
-  return (
-    hasRecords &&
-    object.origin !== "fresh" &&
-    object.lastSeen !== undefined &&
-    entitiesOf(run, object).some((entity) => entity.isProtected)
-  );
-}
-
-/** The class's methods are summarised only once something protected is really handed over. */
-export function handOver(run: Run, kept: Kept, receiver: Value): void {
-  const before = run.findings.length;
-  if (reaches(run, [kept.keeper], (object) => isProtected(run, object))) applyLaterMutations(run, kept);
-  else if (run.kept.length < MAX_KEPT && reaches(run, [kept.keeper], (object) => followsInput(run, object)))
-    run.kept.push(kept);
-  if (run.findings.length > before) for (const object of receiver) run.state.setTrait(object, KEPT_REPORTED, true);
-}
-
-function followedBy(trail: Trail, last: Trail): Trail {
-  return { ...trail, next: trail.next ? followedBy(trail.next, last) : last };
-}
-
-function applyLaterMutations(run: Run, { keeper, owner, trail }: Kept): void {
-  for (const member of run.flow.project.resolver.lineage(owner).flatMap(instanceMembers)) {
-    const value = initializerOf(member);
-    const method = value ? unwrap(value) : member;
-    if (method === trail.fn || !isFunction(method) || ts.isConstructorDeclaration(method)) continue;
-    const { effects, exit } = run.flow.summaries.of(method, RECEIVER | LAST_HOP);
-    const translation = new Translation(run, method, exit, { args: [], receiver: [keeper] });
-    for (const effect of effects) {
-      if (effect.target.root.input?.at !== "this" || effect.target.depth === 0) continue;
-      const later = { call: trail.call, fn: method, isDirect: false, next: effect.trail };
-      mutate(run, translation.of([effect.target]), effect.mutation, { ...effect, trail: followedBy(trail, later) });
-    }
+/** Gives the number of the method's writes to what the field holds. */
+function applyLater(exec: Execution, method: ts.Node, keeper: AbstractObject, field: string, step: CallTrace): number {
+  const { effects, exit } = exec.env.summaries.effectsOf(method);
+  const substitution = new Substitution(exec, method, exit, { args: [], receiver: [keeper] });
+  const writes = effects.filter(({ target }) => target.root.input?.at === "this" && target.path()[0] === field);
+  for (const { target, mutation, trace: next } of writes) {
+    const later = { call: step.call, fn: method, isDirect: false, next };
+    mutate(exec, substitution.of([target]), mutation, { trace: { ...step, next: later } });
   }
+  return writes.length;
 }

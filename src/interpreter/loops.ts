@@ -1,31 +1,51 @@
 import ts from "typescript";
-import { bindingRoot } from "../syntax/scope";
+import { LIMITS, WIDENINGS } from "../support/limits";
 import { calledName, isFunction, receiverOf, unwrap } from "../syntax/nodes";
+import { bindingRoot } from "../syntax/scope";
 import { listOf } from "./calls";
-import { ANY_KEY, type HeapObject, NOTHING, type Value } from "./heap";
+import type { Execution } from "./execution";
+import { type AbstractObject, NOTHING, type Value } from "./heap";
+import { ANY_KEY } from "./keys";
 import { read } from "./properties";
-import { isFollowed } from "./reach";
-import type { Run } from "./run";
+import type { Cell, State } from "./state";
 
-/** Past these, a loop gets one pass only, so that nesting cannot multiply the work. */
-const MAX_REPEATS = 2;
-const MAX_STEPS = 200_000;
+/** The variables' values that come from outside the function, as text that is the same for the same values. */
+function sharedIn(exec: Execution): string[] {
+  return [...exec.variables].flatMap(([declaration, cell]) =>
+    exec.state
+      .get(cell)
+      .flatMap(({ root: { origin, node } }) =>
+        origin === "fresh" || origin === "unknown" ? [] : `${declaration.pos} ${origin} ${node.pos}`,
+      ),
+  );
+}
 
-/** Steps through a loop's body, and once more if the first pass left a value for the next. It may also never run. */
-export function repeat(run: Run, isOnce: boolean, pass: () => void): void {
-  const entry = run.state.fork();
-  pass();
-  const carried = entry.joinValues(run.state);
-  if (!isOnce && !carried.sameAs(entry) && run.repeats < MAX_REPEATS && run.steps < MAX_STEPS) {
-    const first = run.state;
-    // Traits stay behind: the record saved on one pass is seldom the one filled in on the next.
-    run.state = carried;
-    run.repeats++;
+/** What a pass leaves for the next. An element is another object each time, so what was done to it stays behind. */
+function carriedOver(entry: State, end: State, isOverKeys: boolean): State {
+  const staysBehind = ({ trait, object }: Cell<unknown>): boolean =>
+    trait ? (object?.ancestry().some(({ isElement }) => isElement) ?? false) : isOverKeys;
+  return end.resetTo(entry, staysBehind);
+}
+
+/** Steps through a loop's body, and again for as long as a pass leaves something new for the next. It may never run. */
+export function repeat(exec: Execution, loop: ts.Node, isOverKeys: boolean, pass: () => void): void {
+  const entry = exec.state.fork();
+  const { repeats } = exec;
+  let exit = entry;
+  let seen: Set<string> | undefined;
+  for (let passes = 1; ; passes++) {
     pass();
-    run.repeats--;
-    run.state = first.join(run.state);
+    exit = exit.join(exec.state);
+    if (exec.state.isDead || exec.state.sameAs(entry) || repeats >= WIDENINGS.nestedLoops.most) break;
+    exec.state = carriedOver(entry, exec.state, isOverKeys);
+    const shared = sharedIn(exec);
+    if (seen ? shared.every((each) => seen?.has(each)) : exec.state.equals(entry)) break;
+    if (passes === LIMITS.loopPasses.most) exec.giveUp(loop, { limit: "loopPasses" });
+    if (passes === LIMITS.loopPasses.most || exec.isOutOfSteps(loop)) break;
+    seen = new Set([...(seen ?? []), ...shared]);
+    exec.repeats = repeats + 1;
   }
-  run.state = entry.join(run.state);
+  [exec.state, exec.repeats] = [exit, repeats];
 }
 
 const KEY_LISTS = new Set(["keys", "entries", "getOwnPropertyNames", "ownKeys"]);
@@ -54,26 +74,25 @@ export function keysTakenFrom(variable: ts.Node): ts.Expression | undefined {
   return ts.isForOfStatement(loop) ? keyedSubject(loop.expression) : undefined;
 }
 
-export function pairOf(run: Run, node: ts.Node, value: Value): HeapObject {
-  return listOf(run, node, [NOTHING, value]);
+export function pairOf(exec: Execution, node: ts.Node, value: Value): AbstractObject {
+  return listOf(exec, node, [NOTHING, value]);
+}
+
+/** Whether the code may take an element for a `[key, value]` pair. */
+function wantsPairs({ parent }: ts.Expression): boolean {
+  if (!ts.isForOfStatement(parent) || !ts.isVariableDeclarationList(parent.initializer)) return false;
+  return parent.initializer.declarations.some(({ name }) => ts.isArrayBindingPattern(name));
 }
 
 /** What iterating over a value yields. A Map yields pairs, and only its type tells that it is one. */
-export function elementsOf(run: Run, value: Value, expression: ts.Expression): Value {
-  const elements = read(run, value, ANY_KEY);
-  const { types } = run.flow.project;
-  const { parent } = expression;
-  const wantsPairs =
-    ts.isForOfStatement(parent) &&
-    ts.isVariableDeclarationList(parent.initializer) &&
-    parent.initializer.declarations.some(({ name }) => ts.isArrayBindingPattern(name));
+export function elementsOf(exec: Execution, value: Value, expression: ts.Expression): Value {
+  const elements = read(exec, value, ANY_KEY);
+  const { types } = exec.project;
   const mayBeMap =
-    value.some(({ root }) => root.constant) ||
-    (wantsPairs && isFollowed(run, value) && !ts.isCallExpression(expression));
+    value.some(({ root }) => root.origin === "variable" || root.origin === "view") || wantsPairs(expression);
   const isMap =
     mayBeMap &&
-    types
-      .alternatives(types.classAt(expression))
-      .some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));
-  return isMap ? [pairOf(run, expression, elements)] : elements;
+    !value.every(({ origin, node }) => origin === "fresh" && !ts.isNewExpression(node)) &&
+    types.alternatives(types.at(expression)).some((type) => /^(?:Readonly)?Map$/.test(type.getSymbol()?.name ?? ""));
+  return isMap ? [pairOf(exec, expression, elements)] : elements;
 }

@@ -1,20 +1,28 @@
 // Conditions that show a value to be a primitive, or not to be a certain object. Hand-written copies rely on both.
 import ts from "typescript";
-import { declarationOf } from "../syntax/scope";
-import { calledName, isAccess, unwrap } from "../syntax/nodes";
-import { peek, propertyKey } from "./expressions";
+import { hasNoInside, literalOf } from "../evaluate/literals";
+import { WIDENINGS } from "../support/limits";
+import {
+  contains,
+  findOwn,
+  initializerOf,
+  isAccess,
+  isFunction,
+  isStatic,
+  parametersOf,
+  returnedExpressions,
+  unwrap,
+} from "../syntax/nodes";
+import { declarationOf, isModuleLevel, reassignmentsOf } from "../syntax/scope";
+import type { Execution } from "./execution";
+import { peek } from "./expressions";
 import { isEquals } from "./guards";
-import { isAnyKey, NOTHING, type Value } from "./heap";
+import { NOTHING, type Value } from "./heap";
+import { isAnyKey, propertyKey } from "./keys";
 import { slotOf } from "./properties";
-import type { Run } from "./run";
-import { variableCell } from "./variables";
-import { holdConstants } from "./held";
+import { readVariable, variableCell } from "./variables";
 
 const { SyntaxKind } = ts;
-const IS_OBJECT =
-  /^_?is(?:[A-Z][a-z]+)*(?:Object|Obj|Record|Dict|Dictionary|Plain|Mergeable|POJO)(?:Like|Literal|Type)?$/;
-const IS_PRIMITIVE = /^_?is(?:Primitive|Scalar|String|Number|Boolean|Nil)$/;
-const MAX_DEPTH = 16;
 
 /** The subject is no object when the condition has the value `primitiveWhen`. */
 interface ObjectTest {
@@ -26,19 +34,18 @@ function isComparison({ kind }: ts.Node): boolean {
   return kind >= SyntaxKind.EqualsEqualsToken && kind <= SyntaxKind.ExclamationEqualsEqualsToken;
 }
 
-function objectTest(condition: ts.Expression, depth: number): ObjectTest | undefined {
+function objectTest(exec: Execution, condition: ts.Expression, depth: number): ObjectTest | undefined {
   const node = unwrap(condition);
-  if (depth > MAX_DEPTH) return undefined;
+  if (depth > WIDENINGS.conditionDepth.most) return undefined;
   if (ts.isPrefixUnaryExpression(node) && node.operator === SyntaxKind.ExclamationToken) {
-    const test = objectTest(node.operand, depth + 1);
+    const test = objectTest(exec, node.operand, depth + 1);
     return test && { ...test, primitiveWhen: !test.primitiveWhen };
   }
   if (ts.isCallExpression(node)) {
     const [subject] = node.arguments;
-    const name = calledName(node) ?? "";
-    return subject && (IS_OBJECT.test(name) || IS_PRIMITIVE.test(name))
-      ? { subject, primitiveWhen: IS_PRIMITIVE.test(name) }
-      : undefined;
+    const primitiveWhen =
+      subject && node.arguments.length === 1 ? resultForPrimitive(exec, node, depth + 1) : undefined;
+    return subject && primitiveWhen !== undefined ? { subject, primitiveWhen } : undefined;
   }
   if (!ts.isBinaryExpression(node)) return undefined;
   const { left, right, operatorToken } = node;
@@ -58,7 +65,7 @@ function objectTest(condition: ts.Expression, depth: number): ObjectTest | undef
     [left, right],
     [right, left],
   ] as const) {
-    const test = objectTest(tested, depth + 1);
+    const test = objectTest(exec, tested, depth + 1);
     const isAboutSame =
       test?.primitiveWhen === primitiveWhen &&
       other
@@ -70,45 +77,83 @@ function objectTest(condition: ts.Expression, depth: number): ObjectTest | undef
   return undefined;
 }
 
+/** A library's test is known by its name, and the project's own by what its body does with its parameter. */
+function resultForPrimitive(exec: Execution, call: ts.CallExpression, depth: number): boolean | undefined {
+  const { declaration: fn, external } = exec.project.resolver.definition(call.expression);
+  if (external !== undefined) return exec.env.builtins.resultForPrimitive(external);
+  const [parameter] = fn && isFunction(fn) && !contains(fn, call) ? parametersOf(fn) : [];
+  if (!fn || !isFunction(fn) || !parameter) return undefined;
+  const testIn = (expression: ts.Expression | undefined): boolean | undefined => {
+    const test = expression && objectTest(exec, expression, depth * 2);
+    const subject = test && unwrap(test.subject);
+    return subject && ts.isIdentifier(subject) && declarationOf(subject) === parameter ? test.primitiveWhen : undefined;
+  };
+  // `if (typeof value !== "object") return false;`
+  const exits = ts.isBlock(fn.body) ? fn.body.statements.filter(ts.isIfStatement) : [];
+  const [exit] = findOwn(
+    exits.find(({ expression }) => testIn(expression))?.thenStatement ?? parameter,
+    ts.isReturnStatement,
+  );
+  const result = exit?.expression && literalOf(exit.expression);
+  return typeof result === "boolean" ? result : testIn(returnedExpressions(fn).at(-1));
+}
+
 function mentions(text: string, subject: ts.Expression): boolean {
   return text.split(/[^\w$.[\]]+/).includes(subject.getText());
 }
 
-function restrict(run: Run, subject: ts.Expression, keep: (value: Value) => Value): void {
+function restrict(exec: Execution, subject: ts.Expression, keep: (value: Value) => Value): void {
   const node = unwrap(subject);
-  if (isAccess(node)) holdConstants(run, peek(run, node.expression), propertyKey(node));
-  const before = peek(run, node);
+  const before = peek(exec, node);
   const value = keep(before);
-  if (value.length === before.length) return;
+  if (value.length === before.length && value.every((object) => before.includes(object))) return;
   const declaration = ts.isIdentifier(node) ? declarationOf(node) : undefined;
-  if (declaration) run.state.set(variableCell(run, declaration), value);
-  if (!isAccess(node) || isAnyKey(propertyKey(node))) return;
-  for (const holder of peek(run, node.expression)) run.state.set(slotOf(holder, propertyKey(node)), value);
+  if (declaration) exec.state.set(variableCell(exec, declaration), value);
+  if (!isAccess(node) || isAnyKey(propertyKey(exec.project, node))) return;
+  for (const holder of peek(exec, node.expression))
+    exec.state.set(slotOf(holder, propertyKey(exec.project, node)), value);
 }
 
-export function narrow(run: Run, condition: ts.Expression, holds: boolean, depth = 0): void {
+export function narrow(exec: Execution, condition: ts.Expression, holds: boolean, depth = 0): void {
   const node = unwrap(condition);
-  if (depth > MAX_DEPTH || ts.isIdentifier(node) || isAccess(node)) return;
-  const test = objectTest(node, 0);
-  if (test?.primitiveWhen === holds) return restrict(run, test.subject, () => NOTHING);
+  if (depth > WIDENINGS.conditionDepth.most || ts.isIdentifier(node) || isAccess(node)) return;
+  const test = objectTest(exec, node, 0);
+  if (test?.primitiveWhen === holds) return restrict(exec, test.subject, () => NOTHING);
   if (ts.isPrefixUnaryExpression(node) && node.operator === SyntaxKind.ExclamationToken)
-    return narrow(run, node.operand, !holds, depth + 1);
+    return narrow(exec, node.operand, !holds, depth + 1);
   if (!ts.isBinaryExpression(node)) return;
   const { left, right, operatorToken } = node;
   if (operatorToken.kind === (holds ? SyntaxKind.AmpersandAmpersandToken : SyntaxKind.BarBarToken)) {
-    for (const side of [left, right]) narrow(run, side, holds, depth + 1);
+    for (const side of [left, right]) narrow(exec, side, holds, depth + 1);
   } else if (isComparison(operatorToken) && isEquals(operatorToken) !== holds && right.kind >= SyntaxKind.Identifier) {
     // Copy on write: past `options !== DEFAULTS`, it is not that constant.
     for (const [subject, other] of [
       [left, right],
       [right, left],
     ] as const) {
-      const named = peek(run, other);
-      const isCertain =
-        named[0]?.root.constant !== undefined &&
-        run.flow.project.resolver.referent(other).declaration !== undefined &&
-        named[0].root.node === run.flow.project.resolver.referent(other).declaration;
-      if (isCertain) return restrict(run, subject, (value) => value.filter((object) => !named.includes(object)));
+      const { declaration } = exec.project.resolver.referent(other);
+      if (declaration && holdsOneObject(declaration))
+        return restrict(exec, subject, (value) => without(exec, value, declaration));
     }
   }
+}
+
+function holdsOneObject(declaration: ts.Node): boolean {
+  const initializer = initializerOf(declaration);
+  const isShared = ts.isVariableDeclaration(declaration) ? isModuleLevel(declaration) : isStatic(declaration);
+  return (
+    isShared && initializer !== undefined && !hasNoInside(initializer) && reassignmentsOf(declaration).length === 0
+  );
+}
+
+/** The value, less the object that a variable holds. What may yet turn out to be that object remembers that it is not. */
+export function without(exec: Execution, value: Value, declaration: ts.Node): Value {
+  const named = readVariable(exec, declaration);
+  return value.flatMap((object) => {
+    if (named.includes(object)) return [];
+    const isOpen =
+      object.root.origin !== "fresh" && object.root.origin !== "unknown" && !object.slots && !object.traits;
+    if (!isOpen || object.isNot?.includes(declaration)) return object;
+    return Object.assign(object.twin(), { isNot: [...(object.isNot ?? []), declaration] });
+  });
 }

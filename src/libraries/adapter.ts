@@ -2,15 +2,15 @@ import type ts from "typescript";
 import type { ModelSource } from "../entities/catalog";
 import type { Entity } from "../entities/entity";
 import type { Operation } from "../entities/judge";
+import type { CallSite } from "../evaluate/call-site";
+import type { Operand } from "../evaluate/operand";
+import type { Texts } from "../evaluate/text";
 import type { Fields } from "../policy/fields";
 import type { Place } from "../policy/policy";
 import type { Literal, Predicate } from "../policy/predicate";
 import type { Project } from "../program/project";
+import type { Dialect } from "../sql/nodes";
 import type { FunctionNode } from "../syntax/nodes";
-import type { CallSite } from "../evaluate/call-site";
-import type { Operand } from "../evaluate/operand";
-import type { Texts } from "../evaluate/text";
-import type { Dialect } from "../sql/reader";
 import type { Entities } from "./entities";
 
 /** One thing that a call does to the database. */
@@ -49,7 +49,7 @@ export interface Save {
 }
 
 /** A change in memory, like an assignment to those fields. With no fields, the value itself changes. */
-export interface Change {
+export interface FieldChange {
   readonly target: Operand;
   readonly fields?: Fields;
 }
@@ -80,7 +80,7 @@ export type Result =
 export interface Reading {
   readonly writes?: readonly Write[];
   readonly saves?: readonly Save[];
-  readonly changes?: readonly Change[];
+  readonly changes?: readonly FieldChange[];
   readonly sql?: Sql;
   readonly flushes?: boolean;
   readonly result?: Result;
@@ -110,6 +110,10 @@ export interface SchemaComment {
 export interface Adapter extends ModelSource {
   /** By method or function name. A call with another name costs nothing. */
   readonly calls: Readonly<Record<string, CallReader>>;
+  /** Those of `calls` that write nothing. Such a call is read only once its result is written to, as a `new` is. */
+  readonly loads?: readonly string[];
+  /** Those of `calls` that change an argument in memory. They are read even where nothing is marked. */
+  readonly changesArgument?: readonly string[];
   /** For calls that have no fixed name: a tagged template, a `new`, an association's setter. */
   readonly unnamed?: {
     /** Filters by syntax alone. */
@@ -117,7 +121,7 @@ export interface Adapter extends ModelSource {
     readonly read: CallReader;
   };
   /** Overrides the check of where the method is declared, for clients that are generated or typed `any`. */
-  owns?(call: CallSite): boolean;
+  owns?(call: CallSite, entities: Entities): boolean;
   /** Overrides the check for `packages`, for a generated client that imports none of them. */
   isUsedIn?(project: Project): boolean;
   /** The schema's comments, with the node in this file at which a bad marker among them is to be reported. */
@@ -130,6 +134,8 @@ export interface Adapter extends ModelSource {
   /** Whether the library wrote this file, so that the tags in it are copies of those in a schema. */
   isGenerated?(file: ts.SourceFile, project: Project): boolean;
   newRecordIn?(fn: FunctionNode, project: Project): NewRecord | undefined;
+  /** A payload may write to related rows, so that one for an unmarked entity matters too. */
+  readonly hasNestedWrites?: boolean;
   /** A property in which a record keeps its fields, so that a write into it is a write to the record. */
   readonly fieldBag?: string;
   /** The names of the library's types that a migration class extends or implements. */

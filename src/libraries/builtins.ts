@@ -1,37 +1,6 @@
 // What the language's and lodash's functions do to their arguments. Anything not listed is taken to do nothing.
-import type { Mutation } from "../interpreter/summary";
-
-export interface Builtin {
-  /** How it changes its subject: the receiver of a method, or the first argument of a function. */
-  readonly mutates?: Mutation["kind"];
-  /** The subject loses elements. */
-  readonly shrinks?: boolean;
-  /** The arguments from this one on become the subject's elements. */
-  readonly keeps?: number;
-  /** The other arguments' properties are copied onto the subject, at its top or at every level. */
-  readonly merges?: "shallow" | "deep";
-  /** The argument that names the key it writes, or a dotted path. */
-  readonly key?: number;
-  /** What the first callback is given: each element, an accumulator and each element, two elements, or the subject. */
-  readonly calls?: "each" | "reduce" | "compare" | "then";
-  readonly returns?:
-    | "subject"
-    | "element"
-    /** A new list of the same elements, and of those among its arguments. */
-    | "elements"
-    | "joined"
-    | "pairs"
-    | "fromPairs"
-    | "results"
-    | "flatResults"
-    | "flattened"
-    | "result"
-    | "shallowCopy"
-    | "deepCopy"
-    | "primitive";
-  /** It keeps only the elements that pass the callback. */
-  readonly selects?: boolean;
-}
+import type { Builtin, Builtins } from "../interpreter/builtin";
+import { receivesDraft } from "./immer";
 
 function all(names: string, builtin: Builtin): [string, Builtin][] {
   return names.split(" ").map((name) => [name, builtin]);
@@ -44,48 +13,62 @@ function under(prefix: string, entries: readonly [string, Builtin][]): [string, 
 const DATE_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", "Milliseconds"];
 
 /** The types whose methods below are meant. A stream's `push` or a DOM list's `add` changes no data. */
-export const DATA_TYPES =
+const DATA_TYPES =
   /^(?:Array|(?:Weak)?(?:Map|Set)|Date|URL|URLSearchParams|Headers|FormData|RegExp|DataView|Buffer|\w+\d+(?:Clamped)?Array)$/;
 
-export const METHODS: ReadonlyMap<string, Builtin> = new Map([
-  ...all("push unshift", { mutates: "method", keeps: 0, returns: "primitive" }),
-  ...all("pop shift", { mutates: "method", shrinks: true, returns: "element" }),
-  ...all("splice", { mutates: "method", shrinks: true, keeps: 2, returns: "elements" }),
-  ...all("sort", { mutates: "reorder", calls: "compare", returns: "subject" }),
-  ...all("reverse copyWithin swap16 swap32 swap64", { mutates: "reorder", returns: "subject" }),
-  ...all("fill add", { mutates: "method", keeps: 0, returns: "subject" }),
-  ...all("set", { mutates: "method", keeps: 1, returns: "subject" }),
-  ...all("getOrInsert getOrInsertComputed", { mutates: "method", returns: "element" }),
-  ...all("delete clear append setTime setYear write", { mutates: "method", returns: "primitive" }),
-  ...all(DATE_PARTS.flatMap((part) => [`set${part}`, `setUTC${part}`]).join(" "), {
-    mutates: "method",
-    returns: "primitive",
-  }),
-  ...all("setInt8 setUint8 setInt16 setUint16 setInt32 setUint32 setFloat32 setFloat64 setBigInt64 setBigUint64", {
-    mutates: "method",
-    returns: "primitive",
-  }),
-  ...all("writeUInt8 writeInt8 writeUInt16BE writeUInt16LE writeUInt32BE writeUInt32LE writeInt32BE writeInt32LE", {
-    mutates: "method",
-    returns: "primitive",
-  }),
-  ...all("test exec", { mutates: "match", returns: "deepCopy" }),
-  ...all("at get", { returns: "element" }),
-  ...all("find findLast", { calls: "each", selects: true, returns: "element" }),
-  ...all("filter", { calls: "each", selects: true, returns: "elements" }),
-  ...all("slice values toReversed toSpliced with toArray", { returns: "elements" }),
-  ...all("subarray", { returns: "subject" }),
-  ...all("toSorted", { calls: "compare", returns: "elements" }),
-  ...all("concat union", { returns: "joined" }),
-  ...all("entries", { returns: "pairs" }),
-  ...all("flat", { returns: "flattened" }),
-  ...all("map", { calls: "each", returns: "results" }),
-  ...all("flatMap", { calls: "each", returns: "flatResults" }),
-  ...all("forEach some every findIndex findLastIndex", { calls: "each", returns: "primitive" }),
-  ...all("reduce reduceRight", { calls: "reduce", returns: "result" }),
-  ...all("then", { calls: "then", returns: "result" }),
-  ...all("catch finally", { returns: "subject" }),
-]);
+/** With no type at all, only a name that nothing but an array or a pattern has is evidence. */
+const TELLING_NAMES = /^(?:push|unshift|pop|shift|splice|sort|reverse|fill|copyWithin|test|exec)$/;
+
+function methods(rows: readonly [string, Builtin][]): [string, Builtin][] {
+  return rows.map(([name, row]) => [
+    name,
+    { ...row, owners: row.mutates && DATA_TYPES, hasTellingName: TELLING_NAMES.test(name) },
+  ]);
+}
+
+const ASSERT_MODULES = ["assert", "assert.strict", "assert/strict", "assert/strict.strict", "chai.assert"];
+
+export const METHODS: ReadonlyMap<string, Builtin> = new Map(
+  methods([
+    ...all("push unshift", { mutates: "method", keeps: 0, returns: "primitive" }),
+    ...all("pop shift", { mutates: "method", shrinks: true, returns: "element" }),
+    ...all("splice", { mutates: "method", shrinks: true, keeps: 2, returns: "elements" }),
+    ...all("sort", { mutates: "reorder", calls: "compare", returns: "subject" }),
+    ...all("reverse copyWithin swap16 swap32 swap64", { mutates: "reorder", returns: "subject" }),
+    ...all("fill add", { mutates: "method", keeps: 0, returns: "subject" }),
+    ...all("set", { mutates: "method", keeps: 1, returns: "subject" }),
+    ...all("getOrInsert getOrInsertComputed", { mutates: "method", returns: "element" }),
+    ...all("delete clear append setTime setYear write", { mutates: "method", returns: "primitive" }),
+    ...all(DATE_PARTS.flatMap((part) => [`set${part}`, `setUTC${part}`]).join(" "), {
+      mutates: "method",
+      returns: "primitive",
+    }),
+    ...all("setInt8 setUint8 setInt16 setUint16 setInt32 setUint32 setFloat32 setFloat64 setBigInt64 setBigUint64", {
+      mutates: "method",
+      returns: "primitive",
+    }),
+    ...all("writeUInt8 writeInt8 writeUInt16BE writeUInt16LE writeUInt32BE writeUInt32LE writeInt32BE writeInt32LE", {
+      mutates: "method",
+      returns: "primitive",
+    }),
+    ...all("test exec", { mutates: "match", returns: "deepCopy" }),
+    ...all("at get", { returns: "element" }),
+    ...all("find findLast", { calls: "each", selects: true, returns: "element" }),
+    ...all("filter", { calls: "each", selects: true, returns: "elements" }),
+    ...all("slice values toReversed toSpliced with toArray", { returns: "elements" }),
+    ...all("subarray", { returns: "subject" }),
+    ...all("toSorted", { calls: "compare", returns: "elements" }),
+    ...all("concat union", { returns: "joined" }),
+    ...all("entries", { returns: "pairs" }),
+    ...all("flat", { returns: "flattened" }),
+    ...all("map", { calls: "each", returns: "results" }),
+    ...all("flatMap", { calls: "each", returns: "flatResults" }),
+    ...all("forEach some every findIndex findLastIndex", { calls: "each", returns: "primitive" }),
+    ...all("reduce reduceRight", { calls: "reduce", returns: "result" }),
+    ...all("then", { calls: "then", returns: "result" }),
+    ...all("catch finally", { returns: "subject" }),
+  ]),
+);
 
 export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map([
   ...all("Object.assign", { mutates: "merge", merges: "shallow", returns: "subject" }),
@@ -108,6 +91,16 @@ export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map([
   ...all("Object.create", { returns: "shallowCopy" }),
   ...all("Reflect.get Promise.race Promise.any", { returns: "element" }),
   ...all("structuredClone JSON.parse Object.keys", { returns: "deepCopy" }),
+  ...all([...ASSERT_MODULES, "invariant tiny-invariant ts-invariant ts-invariant.invariant"].join(" "), {
+    asserts: "truthy",
+  }),
+  ...ASSERT_MODULES.flatMap((module) =>
+    under(module, [
+      ...all("ok", { asserts: "truthy" }),
+      ...all("equal strictEqual deepEqual deepStrictEqual", { asserts: "equal" }),
+      ...all("notEqual notStrictEqual notDeepEqual notDeepStrictEqual", { asserts: "notEqual" }),
+    ]),
+  ),
   ...under("lodash", [
     ...all("assign assignIn assignWith assignInWith extend extendWith defaults", {
       mutates: "merge",
@@ -127,3 +120,13 @@ export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map([
     ...all("find findLast first head last sample maxBy minBy", { calls: "each", returns: "element" }),
   ]),
 ]);
+
+const IS_OBJECT = /(?:^|[./])is-?(?:plain-?|mergeable-?)?(?:object|obj|record|pojo|plain)(?:Like|Literal|Type)?$/i;
+const IS_PRIMITIVE = /(?:^|[./])is-?(?:primitive|scalar|string|number|boolean|nil)$/i;
+
+export const BUILTINS: Builtins = {
+  functions: FUNCTIONS,
+  methods: METHODS,
+  resultForPrimitive: (external) => (IS_PRIMITIVE.test(external) ? true : IS_OBJECT.test(external) ? false : undefined),
+  receivesCopy: receivesDraft,
+};

@@ -1,15 +1,23 @@
 import ts from "typescript";
-import { decoratorsOf } from "../entities/markers";
-import { isParameterProperty } from "../syntax/classes";
-import { indexOf } from "../syntax/file-index";
-import { importOf } from "../syntax/imports";
-import { packageOf } from "../program/packages";
-import type { Project } from "../program/project";
-import { declarationOf } from "../syntax/scope";
-import { argumentsOf, calleeOf, isCall, isFunction, nameOf, returnedExpressions, unwrap } from "../syntax/nodes";
 import { contextOf } from "../evaluate/context";
 import { insideCall, Operand } from "../evaluate/operand";
 import { spelledProperty } from "../evaluate/structure";
+import { packageOf } from "../program/packages";
+import type { Project } from "../program/project";
+import { isParameterProperty } from "../syntax/classes";
+import { indexOf } from "../syntax/file-index";
+import { importOf } from "../syntax/imports";
+import {
+  argumentsOf,
+  calleeOf,
+  decoratorsOf,
+  isCall,
+  isFunction,
+  nameOf,
+  returnedExpressions,
+  unwrap,
+} from "../syntax/nodes";
+import { declarationOf } from "../syntax/scope";
 
 /** One of a library's decorators, by the name that the library gives it. */
 export interface Decorator {

@@ -5,7 +5,7 @@ import type { Operand } from "../evaluate/operand";
 import { fieldsNamedBy, fieldsOf, isString, propertyOf } from "../evaluate/structure";
 import { type FragmentReader, templateTexts, type Texts, textsOf } from "../evaluate/text";
 import { type Fields, mergeFields } from "../policy/fields";
-import { HOLE } from "../sql/reader";
+import { HOLE } from "../sql/nodes";
 import type { Adapter, CallReader } from "./adapter";
 import { fragmentsOf, identifierTexts, parametersIn, statementTexts, taggedTexts, withPlaceholders } from "./sql-text";
 

@@ -1,13 +1,12 @@
 import type ts from "typescript";
 import type { Catalog } from "../entities/catalog";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
-import { declaredAs } from "../program/packages";
-import { isThis } from "../syntax/nodes";
 import { concreteType } from "../evaluate/context";
 import type { Operand } from "../evaluate/operand";
 import { isString, itemsOf } from "../evaluate/structure";
 import { textsOf } from "../evaluate/text";
-import { HOLE } from "../sql/reader";
+import { declaredAs } from "../program/packages";
+import { HOLE } from "../sql/nodes";
 
 /** The ways in which a call names its entity. Each follows the operand until it finds one. */
 export class Entities {
@@ -67,9 +66,6 @@ export class Entities {
   ofTypeArgument(holder: Operand, packages: readonly string[], names: readonly string[], index = 0): Entity[] {
     const isNamed = declaredAs(packages, ...names);
     return holder.find((each) => {
-      const written =
-        each.node && !isThis(each.node) ? each.types.writtenArgument(each.node, isNamed, index) : undefined;
-      if (written) return this.ofType(each, written);
       const type = each.type();
       const alternatives = type ? each.types.alternatives(type) : [];
       return alternatives.flatMap((alternative) =>

@@ -1,11 +1,13 @@
 // Filters are read only for what they rule out, so whatever is not understood is simply unknown.
 import ts from "typescript";
-import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import type { CallSite } from "../evaluate/call-site";
-import { literalOf, type Operand } from "../evaluate/operand";
+import { literalOf } from "../evaluate/literals";
+import type { Operand } from "../evaluate/operand";
 import { entriesOf, itemsOf } from "../evaluate/structure";
 import { textsOf } from "../evaluate/text";
+import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import { readSql } from "../sql/reader";
+import { WIDENINGS } from "../support/limits";
 import type { Sql } from "./adapter";
 
 export type Operator = "and" | "or" | "nor" | "not" | "equals" | "differs" | "in" | "notIn" | "within";
@@ -71,7 +73,8 @@ export function equalTo(path: readonly string[], value: Operand): Predicate {
 
 /** An object filter. A list of them matches any. */
 export function objectFilter(filter: Operand, syntax: FilterSyntax, path: readonly string[] = []): Predicate {
-  if (filter.context.skipsFilters === true || !filter.exists || !filter.node || path.length > 8) return UNKNOWN;
+  if (filter.context.skipsFilters === true || !filter.exists || !filter.node || path.length > WIDENINGS.pathDepth.most)
+    return UNKNOWN;
   return anyOf(
     filter.origins().map((origin) => {
       const { node } = origin;

@@ -1,10 +1,10 @@
 import ts from "typescript";
-import { weakMemo } from "../support/memo";
-import type { Project } from "../program/project";
-import { referencesTo } from "../syntax/scope";
-import { calledName, type FunctionNode, nameOf, wrapped } from "../syntax/nodes";
 import { CallSite } from "../evaluate/call-site";
 import { contextOf } from "../evaluate/context";
+import type { Project } from "../program/project";
+import { weakMemo } from "../support/memo";
+import { calledName, type FunctionNode, nameOf, wrapped } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
 
 const CREATE_HOOKS = ["beforeCreate", "beforeBulkCreate"];
 

@@ -1,6 +1,6 @@
 import ts from "typescript";
-import { weakMemo } from "../support/memo";
 import type { Project } from "../program/project";
+import { weakMemo } from "../support/memo";
 import { calleeOf, type FunctionNode, wrapped } from "../syntax/nodes";
 
 const TAKES_RECIPE = /^(?:immer(?:\.produce(?:WithPatches)?)?|mutative\.create|@reduxjs\/toolkit\.createNextState)$/;

@@ -1,9 +1,9 @@
 import type { Entity } from "../entities/entity";
 import { isSameField } from "../entities/judge";
-import { lockedValues } from "../policy/constraint";
-import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 import type { Operand } from "../evaluate/operand";
 import { fieldsOf, itemsOf } from "../evaluate/structure";
+import { lockedValues } from "../policy/constraint";
+import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 
 function stateOf(entity: Entity, row: Operand): Predicate {
   const { names, rest, assigned } = fieldsOf(row);

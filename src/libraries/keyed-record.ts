@@ -1,12 +1,12 @@
 // A library with no `save` writes a loaded record back by its key. The record's guards, hatch and lock still count.
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
-import type { Predicate } from "../policy/predicate";
-import { bindingRoot, declarationOf } from "../syntax/scope";
-import { contains, enclosingFunction, findOwn, isAccess, keyOf, unwrap } from "../syntax/nodes";
 import { CallSite } from "../evaluate/call-site";
 import type { Operand } from "../evaluate/operand";
 import type { Entry } from "../evaluate/structure";
+import type { Predicate } from "../policy/predicate";
+import { contains, enclosingFunction, findOwn, isAccess, keyOf, unwrap } from "../syntax/nodes";
+import { bindingRoot, declarationOf } from "../syntax/scope";
 import type { Reading, Write } from "./adapter";
 import type { Entities } from "./entities";
 import { equalitiesIn } from "./filters";

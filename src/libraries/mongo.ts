@@ -1,5 +1,7 @@
 // MongoDB's write calls and update documents, which the driver, Mongoose and TypeORM all take.
 import type { Entity } from "../entities/entity";
+import type { Operand } from "../evaluate/operand";
+import { entriesOf, fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../evaluate/structure";
 import {
   ALL_FIELDS,
   type Fields,
@@ -10,8 +12,6 @@ import {
   withoutFields,
 } from "../policy/fields";
 import { isIn, mapComparisons, not, type Predicate, UNKNOWN } from "../policy/predicate";
-import type { Operand } from "../evaluate/operand";
-import { entriesOf, fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../evaluate/structure";
 import type { Write } from "./adapter";
 import { DOLLAR_OPERATORS, objectFilter } from "./filters";
 import { deletes, inserts, updates } from "./writes";

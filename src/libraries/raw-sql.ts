@@ -1,8 +1,12 @@
 import type { Catalog } from "../entities/catalog";
 import { UNKNOWN_TABLE } from "../entities/entity";
+import { TOO_MANY } from "../evaluate/text";
 import { exactly } from "../policy/constraint";
 import { ALL_FIELDS, type Fields } from "../policy/fields";
-import { HOLE, readSql, type SqlWrite } from "../sql/reader";
+import { HOLE } from "../sql/nodes";
+import { readSql } from "../sql/reader";
+import type { SqlWrite } from "../sql/writes";
+import type { Limit } from "../support/limits";
 import type { Sql, Write } from "./adapter";
 import { deletes, inserts, updates } from "./writes";
 
@@ -12,6 +16,8 @@ export interface Statements {
   readonly guardOff: string | undefined;
   /** Some text starts with a hole, so even its verb is unknown. */
   readonly isIncomplete: boolean;
+  /** The limit past which some of the text was not read. */
+  readonly limit: Limit | undefined;
 }
 
 function fieldsOf({ columns = [], moreColumns, assigned }: SqlWrite): Fields {
@@ -45,6 +51,7 @@ export function readStatements(catalog: Catalog, { texts, dialect, parameter }: 
   return {
     writes: readings.flatMap(({ writes }) => writes).flatMap((write) => writesOf(catalog, write)),
     guardOff: readings.find(({ guardOff }) => guardOff)?.guardOff,
+    limit: texts.some((text) => text.includes(TOO_MANY)) ? "textVariants" : readings.find(({ limit }) => limit)?.limit,
     isIncomplete: texts.some((text) =>
       text.replace(/^\s*(?:\/\*[^]*?\*\/\s*|--.*\n\s*|begin\s*;\s*)*/i, "").startsWith(HOLE),
     ),

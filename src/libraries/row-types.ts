@@ -4,9 +4,9 @@ import { sqlName } from "../entities/entity";
 import { aliasAround, isTypeDeclaration } from "../entities/markers";
 import type { Model } from "../entities/model";
 import { isPlatform, packageOf } from "../program/packages";
+import type { Types } from "../program/types";
 import { addTo } from "../support/memo";
 import { nameOf } from "../syntax/nodes";
-import type { Types } from "../program/types";
 
 /** The declarations that make up a row type, other than the library's own. */
 export function rowDeclarations(

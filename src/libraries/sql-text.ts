@@ -1,11 +1,12 @@
 import ts from "typescript";
-import { type Literal, SOME_MOMENT } from "../policy/predicate";
-import { isCall } from "../syntax/nodes";
 import { CallSite } from "../evaluate/call-site";
+import { exceeds } from "../evaluate/context";
 import type { Operand } from "../evaluate/operand";
 import { isString, itemsOf, propertyOf } from "../evaluate/structure";
 import { type FragmentReader, templateTexts, type Texts, textsOf } from "../evaluate/text";
-import { HOLE } from "../sql/reader";
+import { type Literal, SOME_MOMENT } from "../policy/predicate";
+import { HOLE } from "../sql/nodes";
+import { isCall } from "../syntax/nodes";
 import type { Sql } from "./adapter";
 
 const PLACEHOLDER = ":value";
@@ -55,7 +56,10 @@ export function taggedTexts({ node, callee }: CallSite, fragment: FragmentReader
   if (!ts.isTaggedTemplateExpression(node)) return [HOLE];
   return templateTexts(node.template, (expression) => {
     const hole = callee.at(expression);
-    return (callee.context.depth < 16 ? fragmentTexts(hole, fragment) : undefined) ?? boundValue(hole);
+    return (
+      (exceeds(callee.context, "nesting", callee.context.depth) ? undefined : fragmentTexts(hole, fragment)) ??
+      boundValue(hole)
+    );
   });
 }
 

@@ -1,14 +1,14 @@
 // What the query builders that name tables by string have in common: aliases, joins and qualified columns.
 import ts from "typescript";
 import { type Entity, sqlName } from "../entities/entity";
-import type { Fields } from "../policy/fields";
-import { mapComparisons, type Predicate, UNKNOWN } from "../policy/predicate";
-import { declarationOf } from "../syntax/scope";
-import { calledName, enclosingFunction, isAccess, isCall, isFunction, isThis, wrapped } from "../syntax/nodes";
-import { isUntyped } from "../program/types";
 import type { CallSite } from "../evaluate/call-site";
 import type { FragmentReader, Texts } from "../evaluate/text";
-import { HOLE } from "../sql/reader";
+import type { Fields } from "../policy/fields";
+import { mapComparisons, type Predicate, UNKNOWN } from "../policy/predicate";
+import { isUntyped } from "../program/types";
+import { HOLE } from "../sql/nodes";
+import { calledName, enclosingFunction, isAccess, isCall, isFunction, isThis, wrapped } from "../syntax/nodes";
+import { declarationOf } from "../syntax/scope";
 import type { Write } from "./adapter";
 import { updates } from "./writes";
 

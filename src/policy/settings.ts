@@ -1,7 +1,7 @@
+import { weakMemo } from "../support/memo";
 import { parseMarker } from "./marker";
 import { nearest } from "./nearest";
 import { describeMarkerProblem } from "./problem-text";
-import { weakMemo } from "../support/memo";
 
 /** `settings["write-once"]`. */
 export interface Settings {

@@ -1,8 +1,8 @@
 import ts from "typescript";
-import type { Carryover } from "./carryover";
 import { addTo, weakMemo } from "../support/memo";
 import { isAccess, isAssignment, isFunction, isThis, nameOf, unwrap, walk } from "../syntax/nodes";
-import { tieTo } from "../support/ties";
+import { declarationOf } from "../syntax/scope";
+import type { Revision } from "./revision";
 
 const { SyntaxKind } = ts;
 
@@ -17,8 +17,13 @@ export interface Members {
   readonly fields: ByName;
 }
 
-function mayBeFunction(value: ts.Expression | undefined): boolean {
-  return value !== undefined && isFunction(unwrap(value));
+function mayBeFunction(value: ts.Node | undefined): boolean {
+  return value !== undefined && isFunction(unwrap(value as ts.Expression));
+}
+
+function definitionOf(name: ts.Identifier): ts.Node | undefined {
+  const declaration = declarationOf(name);
+  return declaration && ts.isVariableDeclaration(declaration) ? declaration.initializer : declaration;
 }
 
 function groupOf(node: ts.Node): keyof Members | undefined {
@@ -29,6 +34,8 @@ function groupOf(node: ts.Node): keyof Members | undefined {
       return isFunction(node) ? "getters" : undefined;
     case SyntaxKind.PropertyAssignment:
       return mayBeFunction((node as ts.PropertyAssignment).initializer) ? "methods" : undefined;
+    case SyntaxKind.ShorthandPropertyAssignment:
+      return mayBeFunction(definitionOf((node as ts.ShorthandPropertyAssignment).name)) ? "methods" : undefined;
     case SyntaxKind.PropertyDeclaration:
       return mayBeFunction((node as ts.PropertyDeclaration).initializer) ? "methods" : "fields";
     case SyntaxKind.Parameter:
@@ -56,38 +63,26 @@ const membersOfFile = weakMemo((file: ts.SourceFile) => {
   return found;
 });
 
-function indexAll(files: readonly ts.SourceFile[]): Record<keyof Members, Map<string, ts.Node[]>> {
-  const members: ReturnType<typeof indexAll> = { methods: new Map(), getters: new Map(), fields: new Map() };
-  for (const file of files) for (const [group, name, node] of membersOfFile(file)) addTo(members[group], name, node);
-  return members;
-}
-
 function memberNames(file: ts.SourceFile): string {
   return membersOfFile(file)
     .map(([group, name]) => `${group} ${name}`)
     .join();
 }
 
-/** While a file is edited, its members are laid over those of the others, which are indexed once. */
-export function indexMembers(files: readonly ts.SourceFile[], carryover: Carryover): Members {
-  const { edited } = carryover;
-  if (!edited) return indexAll(files);
-  carryover.relyOn(memberNames);
-  const [others, own] = [
-    carryover.slot(indexAll, () => indexAll(files.filter((file) => file !== edited))),
-    indexAll([edited]),
-  ];
-  const laidOver = (group: keyof Members): ByName => ({
-    has: (name) => others[group].has(name) || own[group].has(name),
+export function indexMembers(files: readonly ts.SourceFile[], revision: Revision): Members {
+  const index: Record<keyof Members, Map<string, ts.Node[]>> = {
+    methods: new Map(),
+    getters: new Map(),
+    fields: new Map(),
+  };
+  for (const file of files) for (const [group, name, node] of membersOfFile(file)) addTo(index[group], name, node);
+  revision.assume(memberNames);
+  const byName = (members: ReadonlyMap<string, readonly ts.Node[]>): ByName => ({
+    has: (name) => members.has(name),
     get(name) {
-      const [elsewhere, here] = [others[group].get(name), own[group].get(name)];
-      if (!here) return elsewhere;
-      tieTo("file");
-      for (const member of here) carryover.noteNode(member);
-      const isEarlier = (node: ts.Node): boolean => node.getSourceFile().fileName < edited.fileName;
-      const position = carryover.slot(`${group} ${name}`, () => (elsewhere ?? []).findLastIndex(isEarlier) + 1);
-      return (elsewhere ?? []).toSpliced(position, 0, ...here);
+      revision.readCode(members.get(name) ?? []);
+      return members.get(name);
     },
   });
-  return { methods: laidOver("methods"), getters: laidOver("getters"), fields: laidOver("fields") };
+  return { methods: byName(index.methods), getters: byName(index.getters), fields: byName(index.fields) };
 }

@@ -1,6 +1,5 @@
 import fs from "node:fs";
 import type ts from "typescript";
-import { orGiveUp } from "../support/give-up";
 import { memo, weakMemo } from "../support/memo";
 import { nameOf } from "../syntax/nodes";
 
@@ -11,7 +10,11 @@ const DEFAULT_LIBRARY = /\/lib(?:\.[\w.]+)?\.d\.ts$/;
 const manifestName = memo((folder: string): unknown => {
   const manifest = `${folder}/package.json`;
   if (!fs.existsSync(manifest)) return undefined;
-  return orGiveUp(() => (JSON.parse(fs.readFileSync(manifest, "utf8")) as { name?: unknown }).name, undefined);
+  try {
+    return (JSON.parse(fs.readFileSync(manifest, "utf8")) as { name?: unknown }).name;
+  } catch {
+    return undefined;
+  }
 });
 
 /** The package that declares this file: `pg` for `@types/pg` too. The project's own files have none. */

@@ -1,45 +1,64 @@
 import type ts from "typescript";
-import { Carryover } from "./carryover";
-import { isStandardLibrary, packageOfFile } from "./packages";
+import { memo, memoIn, type MemoOptions, once, weakMemo } from "../support/memo";
 import { indexMembers, type Members } from "./members";
-import { memo, once, weakMemo } from "../support/memo";
+import { isStandardLibrary, packageOfFile } from "./packages";
 import { Resolver } from "./resolver";
-import { tieTo } from "../support/ties";
+import { type Key, Revision } from "./revision";
 import { Types } from "./types";
 
-function isOwnCode(file: ts.SourceFile): boolean {
-  return !file.isDeclarationFile && !packageOfFile(file) && !file.fileName.endsWith(".json");
+type Scope = "source" | "all";
+
+type FileTest = (file: ts.SourceFile) => boolean;
+
+type Finder<T> = (file: ts.SourceFile) => readonly T[];
+
+const scopeOf = weakMemo((file: ts.SourceFile): Scope | undefined => {
+  if (isStandardLibrary(file)) return undefined;
+  return file.isDeclarationFile || packageOfFile(file) || file.fileName.endsWith(".json") ? "all" : "source";
+});
+
+const ANY_FILE: FileTest = () => true;
+
+function isNode(key: Key): key is ts.Node {
+  return typeof key === "object" && "getSourceFile" in key;
 }
 
-/** One version of a TypeScript program. An edit makes a new one, which inherits only what `carryover` lets through. */
+/** One version of a TypeScript program. An edit makes a new one, which inherits only the answers of queries. */
 export class Project {
-  readonly carryover: Carryover;
+  readonly revision: Revision;
   readonly types: Types;
   readonly resolver: Resolver;
   readonly packages: ReadonlySet<string | undefined>;
-  readonly members: () => Members = once(() => indexMembers(this.files.source, this.carryover));
+  readonly members: () => Members = once(() => indexMembers(this.files.source, this.revision));
   private readonly files: Readonly<Record<Scope, readonly ts.SourceFile[]>>;
 
   constructor(readonly program: ts.Program) {
-    const carryover = (this.carryover = new Carryover(program));
-    this.types = new Types(program.getTypeChecker(), carryover);
-    this.resolver = new Resolver(this.types, this.members, carryover);
-    const all = carryover.files("all files", () => program.getSourceFiles().filter((file) => !isStandardLibrary(file)));
-    const source = carryover.files("source files", () =>
-      all.filter(isOwnCode).sort((a, b) => (a.fileName < b.fileName ? -1 : 1)),
-    );
+    this.revision = new Revision(program);
+    this.types = new Types(program.getTypeChecker(), this.revision);
+    this.resolver = new Resolver(this.types, this.members, this.revision);
+    const all = program.getSourceFiles().filter(scopeOf);
+    const source = all.filter((file) => scopeOf(file) === "source").sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
     this.files = { all, source };
-    this.packages = carryover.slot("packages", () => new Set(all.map(packageOfFile)));
+    this.packages = new Set(all.map(packageOfFile));
+  }
+
+  /** A memo whose answers outlast the edits that they do not depend on. They must hold no type, symbol or project. */
+  query<K extends Key, V>(name: Key, compute: (key: K) => V, options?: MemoOptions<NoInfer<V>>): (key: K) => V {
+    const answer = (key: K): V => {
+      if (isNode(key)) this.revision.readCode([key]);
+      return compute(key);
+    };
+    return memoIn(this.revision.table<K, V>(name), answer, options);
   }
 
   /** The project's own code, sorted so that no answer depends on which file was linted first. */
   get sourceFiles(): readonly ts.SourceFile[] {
-    return this.tied(this.files.source);
+    return this.filesWhere(ANY_FILE, "source");
   }
 
   /** Everything that can carry a marker: the project's code and all declarations but the standard library's. */
   get allFiles(): readonly ts.SourceFile[] {
-    return this.tied(this.files.all);
+    return this.filesWhere(ANY_FILE, "all");
   }
 
   /** The files whose text matches. Keep the pattern in a constant: each file remembers its answer. */
@@ -47,30 +66,25 @@ export class Project {
     return this.filesWhere(matcherFor(pattern), scope);
   }
 
-  /** What a search by syntax finds in those files. It is tied to the edited file only if it finds something there. */
+  /** What a search by syntax finds in those files. It depends on the edited file only if it finds something there. */
   found<T>(pattern: RegExp, finder: Finder<T>, scope: Scope = "source"): T[] {
     return this.filesWhere(findsWith(finder)(pattern), scope).flatMap(finder);
   }
 
   /** Keep the test in a constant. */
-  filesWhere(passes: (file: ts.SourceFile) => boolean, scope: Scope): readonly ts.SourceFile[] {
-    const { carryover } = this;
-    carryover.relyOn(passes);
-    return this.tied(carryover.files(namesOf(passes)[scope], () => this.files[scope].filter(passes)));
+  filesWhere(passes: FileTest, scope: Scope): readonly ts.SourceFile[] {
+    return this.searches(scope)(passes);
   }
 
-  private tied<T extends readonly ts.SourceFile[]>(files: T): T {
-    const { edited } = this.carryover;
-    if (edited && files.includes(edited)) tieTo("file");
-    return files;
-  }
+  private readonly searches = memo((scope: Scope) =>
+    memo((passes: FileTest) => {
+      const files = this.files[scope].filter(passes);
+      this.revision.assume(passes);
+      this.revision.readCode(files);
+      return files;
+    }),
+  );
 }
-
-type Scope = "source" | "all";
-
-type Finder<T> = (file: ts.SourceFile) => readonly T[];
-
-const namesOf = weakMemo<object, Record<Scope, object>>(() => ({ source: {}, all: {} }));
 
 const findsWith = weakMemo((finder: Finder<unknown>) =>
   weakMemo((pattern: RegExp) => (file: ts.SourceFile) => matcherFor(pattern)(file) && finder(file).length > 0),
@@ -87,7 +101,7 @@ export function anyOfWords(words: readonly string[]): RegExp {
 
 export const projectOf = weakMemo((program: ts.Program) => new Project(program));
 
-/** Worked out once for a project, and carried over an edit that had no part in it. */
-export function lasting<V>(compute: (project: Project) => V): (project: Project) => V {
-  return weakMemo((project: Project) => project.carryover.once(compute, () => compute(project))());
+/** A query with one answer for each project. */
+export function projectQuery<V>(compute: (project: Project) => V): (project: Project) => V {
+  return weakMemo((project: Project) => project.query(compute, () => compute(project))(""));
 }

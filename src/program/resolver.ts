@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Carryover } from "./carryover";
+import { memo } from "../support/memo";
 import {
   type ClassNode,
   extendsClause,
@@ -10,14 +10,11 @@ import {
   thisContainer,
 } from "../syntax/classes";
 import { importOf, isImport, libraryName, requiredModule } from "../syntax/imports";
-import { packageOf } from "./packages";
-import type { ByName, Members } from "./members";
-import { memo } from "../support/memo";
-import { assignmentTo, declarationOf, reassignmentsOf } from "../syntax/scope";
 import {
   type Access,
   type Call,
   calleeOf,
+  initializerOf,
   isAccess,
   isAssignment,
   isFunction,
@@ -27,6 +24,10 @@ import {
   nameOf,
   unwrap,
 } from "../syntax/nodes";
+import { assignmentTo, declarationOf, reassignmentsOf } from "../syntax/scope";
+import type { ByName, Members } from "./members";
+import { packageOf } from "./packages";
+import type { Revision } from "./revision";
 import type { Types } from "./types";
 
 /** What a name stands for. */
@@ -38,20 +39,6 @@ export interface Referent {
 
 const NOTHING: Referent = {};
 const GLOBAL_OBJECTS = new Set(["globalThis", "window", "global", "self"]);
-const MAX_ALIASES = 32;
-const MAX_HERITAGE = 6;
-/** With more, a call through the interface says little about what any one of them does. */
-const MAX_IMPLEMENTERS = 4;
-
-/** The expression that gives a declaration its first value. */
-export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
-  if (ts.isExportAssignment(declaration)) return declaration.expression;
-  if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name;
-  if (isAssignment(declaration)) return declaration.right;
-  if (ts.isParameter(declaration) || ts.isBindingElement(declaration)) return undefined;
-  return (declaration as Partial<ts.VariableDeclaration>).initializer;
-}
-
 function valueDeclarationOf(declarations: readonly ts.Node[] = [], ofValue?: ts.Node): ts.Node | undefined {
   const declaration = declarations.find(isFunction) ?? ofValue ?? declarations[0];
   return declaration && isAccess(declaration) ? (assignmentTo(declaration) ?? declaration) : declaration;
@@ -66,22 +53,11 @@ function isExportOnly(declaration: ts.Node): boolean {
 
 /** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
 export class Resolver {
-  /** The class and its ancestors, nearest first. */
-  readonly lineage: (owner: ClassNode) => readonly ClassNode[];
-  private readonly imported: (declaration: ts.Node) => Referent;
-
   constructor(
     private readonly types: Types,
     private readonly members: () => Members,
-    private readonly carryover: Carryover,
-  ) {
-    this.lineage = carryover.memo("lineage", (owner: ClassNode) => this.findLineage(owner));
-    this.imported = carryover.memo(
-      "imports",
-      ({ name }: ts.Node & { name?: ts.Node }) => this.ofSymbol(name && types.names.symbolAt(name), undefined),
-      { inCycle: NOTHING },
-    );
-  }
+    private readonly revision: Revision,
+  ) {}
 
   /** A variable, an import, a module's export or a static member. Needs no types. */
   referent(expression: ts.Expression): Referent {
@@ -98,16 +74,15 @@ export class Resolver {
   }
 
   /** Like `referent`, but goes on through `const a = b` and into object literals, to the thing itself. */
-  definition(expression: ts.Expression, depth = 0): Referent {
+  definition(expression: ts.Expression): Referent {
     const node = unwrap(expression);
     if (isFunction(node) || ts.isClassExpression(node) || ts.isObjectLiteralExpression(node))
       return { declaration: node };
-    if (depth > MAX_ALIASES) return NOTHING;
-    let referent = this.referent(node);
-    if (referent === NOTHING && isAccess(node)) {
-      referent = this.memberOf(this.definition(node.expression, depth + 1), keyOf(node), true);
-    }
-    return this.throughAliases(referent, depth);
+    const referent = this.referent(node);
+    const isInLiteral = referent === NOTHING && isAccess(node);
+    return this.throughAliases(
+      isInLiteral ? this.memberOf(this.definition(node.expression), keyOf(node), true) : referent,
+    );
   }
 
   /** The project's functions, or the class, that a call may run. Through an interface, those of its implementers. */
@@ -117,15 +92,19 @@ export class Resolver {
       node !== undefined && (isFunction(node) || ts.isClassLike(node));
     let target =
       callee.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(callee) : this.definition(callee).declaration;
-    if (!isCode(target) && isAccess(callee)) target = this.instanceMember(callee, this.members().methods);
+    if (!isCode(target) && isAccess(callee)) target = this.method(callee);
     if (!target || packageOf(target) || target.getSourceFile().isDeclarationFile) return [];
-    return isCode(target) ? [target] : this.implementersOf(target);
+    return isCode(target) ? [target] : this.implementersAt(callee, target);
   });
 
   /** The one function or class that a call runs, where that can be told. */
   callee(call: Call): ts.Node | undefined {
     const found = this.implementations(call);
     return found.length === 1 ? found[0] : undefined;
+  }
+
+  method(access: Access): ts.Node | undefined {
+    return this.instanceMember(access, this.members().methods);
   }
 
   /** The member behind `x.name`, if the project has any member of that name among `candidates`. */
@@ -136,15 +115,10 @@ export class Resolver {
     const owner =
       receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
     const member = (owner && this.inheritedMember(owner, name)) ?? valueDeclarationOf(this.types.memberAt(access));
-    this.carryover.noteNode(member);
     const value = member && initializerOf(member);
-    return value && isFunction(unwrap(value)) ? unwrap(value) : member;
-  }
-
-  /** The member behind `this.name`, where its class or an ancestor declares one. */
-  ownMember(access: Access): ts.Node | undefined {
-    const owner = this.classOfThis(unwrap(access.expression));
-    return owner && this.inheritedMember(owner, keyOf(access) ?? "");
+    const held =
+      value && ts.isShorthandPropertyAssignment(member) ? this.definition(value).declaration : value && unwrap(value);
+    return held && isFunction(held) ? held : member;
   }
 
   /** The class whose instance `this` is. */
@@ -155,12 +129,14 @@ export class Resolver {
       : undefined;
   }
 
-  private findLineage(owner: ClassNode): ClassNode[] {
+  /** The class and its ancestors, nearest first. */
+  readonly lineage = memo((owner: ClassNode): readonly ClassNode[] => {
     const classes: ClassNode[] = [];
     for (let each: ClassNode | undefined = owner; each && !classes.includes(each); each = this.superclass(each))
       classes.push(each);
+    this.revision.readCode(classes);
     return classes;
-  }
+  });
 
   superclass(owner: ClassNode): ClassNode | undefined {
     const base = extendsClause(owner);
@@ -170,26 +146,33 @@ export class Resolver {
 
   inheritedMember(owner: ClassNode, name: string): ts.Node | undefined {
     const named = this.lineage(owner).find((each) => membersByName(each).has(name));
-    const member = named && memberNamed(membersByName(named).get(name) ?? [], name);
-    this.carryover.noteNode(member);
-    return member;
+    return named && memberNamed(membersByName(named).get(name) ?? [], name);
+  }
+
+  /** The interface that declares a method may have more implementers than the one that the receiver has. */
+  private implementersAt(callee: ts.Expression, signature: ts.Node): readonly ts.Node[] {
+    const all = this.implementersOf(signature);
+    const types = all.length > 1 && isAccess(callee) ? this.types.alternatives(this.types.at(callee.expression)) : [];
+    const contracts = types.flatMap((type) => type.getSymbol()?.declarations ?? []);
+    const fitting = all.filter((method) => contracts.some((contract) => this.ancestorsOf(method.parent).has(contract)));
+    return (fitting.length > 0 ? fitting : all).map((method) =>
+      unwrap(initializerOf(method) ?? (method as ts.Expression)),
+    );
   }
 
   private readonly implementersOf = memo((signature: ts.Node): readonly ts.Node[] => {
     const contract = ts.isTypeLiteralNode(signature.parent) ? signature.parent.parent : signature.parent;
-    const fulfils = (owner: ts.Node, depth: number): boolean =>
-      owner === contract ||
-      (depth < MAX_HERITAGE &&
-        ((owner as ts.ClassDeclaration).heritageClauses ?? []).some(({ types }) =>
-          types.some(({ expression }) =>
-            this.types.declarationsAt(expression).some((each) => fulfils(each, depth + 1)),
-          ),
-        ));
     const methods = this.members().methods.get(nameOf(signature) ?? "") ?? [];
-    const found = methods.filter(({ parent }) => ts.isClassLike(parent) && fulfils(parent, 0));
-    return found.length > MAX_IMPLEMENTERS
-      ? []
-      : found.map((method) => unwrap(initializerOf(method) ?? (method as ts.Expression)));
+    return methods.filter(({ parent }) => ts.isClassLike(parent) && this.ancestorsOf(parent).has(contract));
+  });
+
+  /** A class or an interface, and all that it extends or implements. */
+  private readonly ancestorsOf = memo((owner: ts.Node): ReadonlySet<ts.Node> => {
+    const ancestors = new Set([owner]);
+    for (const { heritageClauses = [] } of ancestors as Set<ts.ClassDeclaration>)
+      for (const { expression } of [...heritageClauses].flatMap(({ types }) => types))
+        for (const each of this.types.declarationsAt(expression)) ancestors.add(each);
+    return ancestors;
   });
 
   private superclassAt(node: ts.Node): ClassNode | undefined {
@@ -197,26 +180,27 @@ export class Resolver {
     return owner && this.superclass(owner);
   }
 
-  private throughAliases(referent: Referent, depth: number): Referent {
+  private throughAliases(referent: Referent): Referent {
     const { declaration, external } = referent;
-    if (!declaration || external) return referent;
-    if (ts.isBindingElement(declaration)) return this.destructured(declaration, depth) ?? referent;
-    const value = initializerOf(declaration);
-    if (!value || reassignmentsOf(declaration).length > 0) return referent;
-    const target = this.definition(value, depth + 1);
-    return target.declaration || target.external ? target : referent;
+    return (declaration && !external ? this.aliased(declaration) : undefined) ?? referent;
   }
 
+  private readonly aliased = memo(
+    (declaration: ts.Node): Referent | undefined => {
+      if (ts.isBindingElement(declaration)) return this.destructured(declaration);
+      const value = initializerOf(declaration);
+      const target = value && reassignmentsOf(declaration).length === 0 ? this.definition(value) : NOTHING;
+      return target.declaration || target.external ? target : undefined;
+    },
+    { inCycle: undefined },
+  );
+
   /** `const { merge } = lodash`. */
-  private destructured(element: ts.BindingElement, depth: number): Referent | undefined {
+  private destructured(element: ts.BindingElement): Referent | undefined {
     const source = initializerOf(element.parent.parent);
     if (!source || !ts.isObjectBindingPattern(element.parent) || element.dotDotDotToken) return undefined;
-    const member = this.memberOf(
-      this.definition(source, depth + 1),
-      (element.propertyName ?? element.name).getText(),
-      true,
-    );
-    return member === NOTHING ? undefined : this.throughAliases(member, depth + 1);
+    const member = this.memberOf(this.definition(source), (element.propertyName ?? element.name).getText(), true);
+    return member === NOTHING ? undefined : this.throughAliases(member);
   }
 
   private staticMember(access: Access): Referent {
@@ -254,16 +238,22 @@ export class Resolver {
   }
 
   private throughImport(declaration: ts.Node): Referent {
-    this.carryover.noteNode(declaration);
     return isImport(declaration) ? this.imported(declaration) : { declaration };
   }
+
+  private readonly imported = memo(
+    ({ name }: ts.Node & { name?: ts.Node }): Referent =>
+      this.ofSymbol(name && this.types.names.symbolAt(name), undefined),
+    { inCycle: NOTHING },
+  );
 
   /** `external` is kept only if the symbol turns out to be a library's, or cannot be found at all. */
   private ofSymbol(start: ts.Symbol | undefined, external: string | undefined): Referent {
     let name = external;
     let declaration: ts.Node | undefined;
-    let symbol = start;
-    for (let step = 0; symbol && step < MAX_ALIASES; step++, symbol = this.types.names.nextAlias(symbol)) {
+    const seen = new Set<ts.Symbol>();
+    for (let symbol = start; symbol && !seen.has(symbol); symbol = this.types.names.nextAlias(symbol)) {
+      seen.add(symbol);
       declaration = valueDeclarationOf(symbol.declarations, symbol.valueDeclaration);
       const imported = declaration && !packageOf(declaration) ? importOf(declaration) : undefined;
       if (imported) [name, declaration] = [libraryName(imported), undefined];
@@ -276,7 +266,6 @@ export class Resolver {
   }
 
   private throughExport(declaration: ts.Node): Referent {
-    this.carryover.noteNode(declaration);
     const target = isExportOnly(declaration) ? this.exported(declaration) : NOTHING;
     return target === NOTHING ? { declaration } : target;
   }

@@ -1,12 +1,10 @@
 import { isPropertyReadonlyInType } from "ts-api-utils";
 import ts from "typescript";
-import type { Carryover } from "./carryover";
-import { DeclaredTypes } from "./declared-types";
-import { isPlatform } from "./packages";
 import { memo } from "../support/memo";
+import { keyOf } from "../syntax/nodes";
 import { Names } from "./names";
-import { TypeTests } from "./type-tests";
-import { WrittenTypes } from "./written-types";
+import { isPlatform } from "./packages";
+import type { Revision } from "./revision";
 
 const LISTS = new Set(["Array", "ReadonlyArray", "Set", "ReadonlySet", "Iterable", "AsyncIterable"]);
 const MAPS = new Set(["Map", "ReadonlyMap", "WeakMap"]);
@@ -14,18 +12,13 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 
 /** With `Names`, the only place that talks to the checker: its calls are the expensive ones, and differ between backends. */
 export class Types {
-  private readonly tests: TypeTests = new TypeTests(
-    (callee) => this.written.signaturesAt(callee) ?? this.declared.signaturesAt(callee),
-  );
-  private readonly declared = new DeclaredTypes(this, this.tests);
-  private readonly written = new WrittenTypes(this, this.tests);
   readonly names: Names;
 
   constructor(
     private readonly checker: ts.TypeChecker,
-    private readonly carryover: Carryover,
+    private readonly revision: Revision,
   ) {
-    this.names = new Names(checker, carryover, (node) => this.asked(node));
+    this.names = new Names(checker, revision);
   }
 
   /** The declarations of what a name refers to, past any imports. */
@@ -34,60 +27,15 @@ export class Types {
   }
 
   /** The checker works an expression's type out anew each time it is asked. */
-  readonly at = memo(
-    (node: ts.Node): ts.Type => this.declared.exact(this.asked(node)) ?? this.checker.getTypeAtLocation(node),
-  );
+  readonly at = memo((node: ts.Node): ts.Type => this.checker.getTypeAtLocation(this.asked(node)));
 
   /** The declarations of the member that `holder.name` or `holder["name"]` reads. */
   memberAt(access: ts.AccessExpression): readonly ts.Node[] {
-    if (!ts.isPropertyAccessExpression(access))
-      return this.names.symbolAt(access.argumentExpression)?.declarations ?? [];
-    const { expression, name } = access;
-    const written = this.writtenMember(expression, name.text);
-    if (written) return written;
-    const holder = this.declared.rough(expression);
-    return ((holder && this.apparentMember(holder, name.text)) ?? this.names.symbolAt(name))?.declarations ?? [];
-  }
-
-  /** The declarations of `holder.name`, where annotations alone tell them. */
-  writtenMember(holder: ts.Node, name: string): readonly ts.Node[] | undefined {
-    return this.written.memberOf(this.asked(holder), name);
-  }
-
-  /** Like one of `argumentsFor`, where annotations alone tell it. */
-  writtenArgument(holder: ts.Node, isAncestor: (declaration: ts.Node) => boolean, index: number): ts.Type | undefined {
-    const argument = this.written.argumentOf(this.asked(holder), isAncestor, index);
-    return argument && this.at(argument);
-  }
-
-  /** The expression's class or interface, whatever its type arguments, where declarations alone tell it. */
-  roughlyAt(node: ts.Node): ts.Type | undefined {
-    return this.writtenClass(node, false) ?? this.declared.rough(node);
-  }
-
-  /** The same for what a promise gives, or for any other value itself. */
-  roughlyAwaitedAt(node: ts.Node): ts.Type | undefined {
-    const rough = this.writtenClass(node, true) ?? this.declared.rough(node);
-    return rough && !this.isThenable(rough) ? rough : undefined;
-  }
-
-  private writtenClass(node: ts.Node, isAwaited: boolean): ts.Type | undefined {
-    this.asked(node);
-    const owner = node.kind === ts.SyntaxKind.ThisKeyword ? undefined : this.written.classOf(node, isAwaited)?.[0];
-    const name = owner && (ts.isClassDeclaration(owner) || ts.isInterfaceDeclaration(owner)) ? owner.name : undefined;
-    const symbol = name && this.names.symbolAt(name);
-    return symbol && this.checker.getDeclaredTypeOfSymbol(symbol);
-  }
-
-  /** The expression's type, for a caller that does not look at its type arguments. */
-  classAt(node: ts.Node): ts.Type {
-    return this.roughlyAt(node) ?? this.at(node);
-  }
-
-  /** The type of `this` in a class's instance members. */
-  thisOf(node: ts.ClassLikeDeclaration): ts.Type | undefined {
-    const symbol = node.name && this.names.symbolAt(node.name);
-    return symbol && (this.checker.getDeclaredTypeOfSymbol(symbol) as ts.InterfaceType).thisType;
+    const name = ts.isPropertyAccessExpression(access) ? access.name : access.argumentExpression;
+    if (ts.isPrivateIdentifier(name)) return this.declarationsAt(name);
+    const declarations = this.declarationsOf(this.at(access.expression), keyOf(access) ?? "");
+    this.revision.readCode(declarations);
+    return declarations;
   }
 
   apparentMember(type: ts.Type, name: string): ts.Symbol | undefined {
@@ -162,14 +110,8 @@ export class Types {
     const [promised] =
       symbol?.name === "Promise" && symbol.declarations?.some(isPlatform) ? this.typeArguments(type) : [];
     if (promised && !(promised.flags & (ts.TypeFlags.Union | ts.TypeFlags.Instantiable))) return this.awaited(promised);
-    return (this.isThenable(type) ? this.checker.getAwaitedType(type) : undefined) ?? type;
+    return (this.declarationsOf(type, "then").length > 0 ? this.checker.getAwaitedType(type) : undefined) ?? type;
   });
-
-  private isThenable(type: ts.Type): boolean {
-    const generic = genericOf(type);
-    const isPlain = generic.isClassOrInterface() && this.written.lacks(generic.symbol.declarations ?? [], "then");
-    return !isPlain && this.declarationsOf(type, "then").length > 0;
-  }
 
   /** The instance type of a class or of anything else that can be constructed. */
   instance(type: ts.Type): ts.Type | undefined {
@@ -193,14 +135,16 @@ export class Types {
   argumentsFor(
     type: ts.Type,
     isAncestor: (declaration: ts.Node) => boolean,
-    depth = 0,
+    seen = new Set<ts.Type>(),
   ): readonly ts.Type[] | undefined {
+    if (seen.has(type)) return undefined;
+    seen.add(type);
     for (const part of this.alternatives(type).flatMap((each) => (each.isIntersection() ? each.types : [each]))) {
       const given = this.typeArguments(part);
       if (part.getSymbol()?.declarations?.some(isAncestor)) return given;
       const parameters: readonly ts.Type[] = (part as Partial<ts.TypeReference>).target?.typeParameters ?? [];
-      for (const base of depth < 16 ? this.bases(part) : []) {
-        const inherited = this.argumentsFor(base, isAncestor, depth + 1);
+      for (const base of this.bases(part)) {
+        const inherited = this.argumentsFor(base, isAncestor, seen);
         if (inherited) return inherited.map((argument) => given[parameters.indexOf(argument)] ?? argument);
       }
     }
@@ -245,22 +189,10 @@ export class Types {
     return this.checker.typeToString(type);
   }
 
-  printSignature(fn: ts.SignatureDeclaration): string {
-    const signature = this.checker.getSignatureFromDeclaration(this.asked(fn));
-    const { NoTruncation, UseFullyQualifiedType } = ts.TypeFormatFlags;
-    return signature ? this.checker.signatureToString(signature, undefined, NoTruncation | UseFullyQualifiedType) : "";
-  }
-
   private asked<T extends ts.Node>(node: T): T {
-    this.carryover.noteTypeAt(node, this.importedBy);
+    this.revision.readTypeAt(node);
     return node;
   }
-
-  /** The compiler lists every specifier in a file, also those in types and calls, but not through its public types. */
-  private readonly importedBy = (file: ts.SourceFile & { imports?: readonly ts.Node[] }): ts.SourceFile[] | undefined =>
-    file.imports
-      ?.flatMap((specifier) => this.checker.getSymbolAtLocation(specifier)?.declarations ?? [])
-      .map((declaration) => declaration.getSourceFile());
 }
 
 /** `Repository<T>` for `Repository<Order>`. Anything but a class's or an interface's instance comes back as it is. */

@@ -1,16 +1,15 @@
 import type ts from "typescript";
-import type { Trail } from "../interpreter/summary";
+import { type Binding, type Context, contextOf, exceeds } from "../evaluate/context";
+import { insideCall, Operand } from "../evaluate/operand";
+import type { CallTrace } from "../interpreter/summary";
 import type { Project } from "../program/project";
 import { type Call, calleeOf, contains, enclosingFunction, isCall, receiverOf } from "../syntax/nodes";
-import { type Binding, type Context, contextOf } from "../evaluate/context";
-import { insideCall, Operand } from "../evaluate/operand";
 
-const MAX_BINDINGS = 8;
-
-/** The context at the end of a trail, in which each function's parameters are its caller's arguments. */
-export function contextAlong(project: Project, trail: Trail | undefined): Context {
+/** The context at the end of a trace, in which each function's parameters are its caller's arguments. */
+export function contextAlong(project: Project, trace: CallTrace | undefined): Context {
   let context = contextOf(project);
-  for (let step = trail; step && context.bindings.length < MAX_BINDINGS; step = step.next) {
+  for (let step = trace; step; step = step.next) {
+    if (exceeds(context, "wrappers", context.bindings.length)) break;
     if (!step.isDirect || !isCall(step.call)) continue;
     const inside = insideCall(context, step.call, step.fn);
     context = { ...inside, bindings: [...factoryBindings(context, step.call, step.fn), ...inside.bindings] };

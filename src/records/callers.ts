@@ -1,55 +1,83 @@
 // A helper may write to a record that its callers only ever hand over new, guarded, or inside a hatch.
-import type ts from "typescript";
-import { summarise } from "../interpreter/functions";
-import type { HeapObject } from "../interpreter/heap";
-import { ALL_INPUTS } from "../interpreter/reach";
-import type { Flow, Run } from "../interpreter/run";
+import ts from "typescript";
+import type { Domain, Finding } from "../interpreter/domain";
+import type { AbstractObject } from "../interpreter/heap";
 import { State } from "../interpreter/state";
-import { SAVED } from "../interpreter/traits";
-import { Translation } from "../interpreter/translation";
-import { unitOf } from "../syntax/units";
+import { Substitution } from "../interpreter/substitution";
+import { interpret } from "../interpreter/summarise";
 import { functionName, usesIn } from "../program/call-search";
-import { anyOfWords } from "../program/project";
-import { type Call, contains } from "../syntax/nodes";
+import { packageOf } from "../program/packages";
+import { anyOfWords, type Project } from "../program/project";
+import { WIDENINGS } from "../support/limits";
+import { type Call, contains, decoratorsOf, nameOf } from "../syntax/nodes";
+import { unitOf } from "../syntax/units";
+import type { RecordsEnvironment } from "./environment";
+import type { CallerCheck } from "./findings";
+import { SAVED } from "./traits";
 
-export interface CallerCheck {
-  /** The record, as a parameter of the helper or a part of one. */
-  readonly record: HeapObject;
-  isAllowed(run: Run, record: HeapObject): boolean;
+/** What one call hands over: an allowed record, a forbidden one, or one of the caller's own inputs. */
+interface Handover extends Finding {
+  readonly kind: "handover";
+  readonly verdicts: readonly (boolean | AbstractObject)[];
 }
 
-const MAX_HELPERS = 16;
+/** A library calls what is decorated, and what implements one of its own interfaces. */
+function isCalledByLibrary({ types }: Project, fn: ts.Node): boolean {
+  const member = ts.isPropertyDeclaration(fn.parent) ? fn.parent : fn;
+  const { parent } = member;
+  if (!ts.isClassLike(parent)) return false;
+  const contracts = (parent.heritageClauses ?? []).flatMap((clause) => clause.types);
+  const inherited = contracts.flatMap((contract) => types.declarationsOf(types.at(contract), nameOf(member) ?? ""));
+  return decoratorsOf(member).length > 0 || inherited.some(packageOf);
+}
 
-/** The calls that run `fn`, or that take it as a callback. */
-function usesOf({ project }: Flow, fn: ts.Node): Call[] {
+/** The calls that run `fn` or take it as a callback. Absent if it also gets to callers that cannot be seen. */
+function callsOf(project: Project, fn: ts.Node, counts: (file: ts.SourceFile) => boolean): Call[] | undefined {
   const name = functionName(fn);
-  if (name === undefined) return [];
-  const uses = project.filesMatching(anyOfWords([name])).flatMap((file) => usesIn(project.resolver, file, name));
-  return uses.filter(({ targets }) => targets.includes(fn)).map(({ call }) => call);
+  if (name === undefined || isCalledByLibrary(project, fn)) return undefined;
+  const files = project.filesMatching(anyOfWords([name])).filter(counts);
+  const uses = files
+    .flatMap((file) => usesIn(project.resolver, file, name))
+    .filter(({ targets }) => targets.includes(fn));
+  const calls = uses.flatMap(({ call }) => call ?? []);
+  return calls.length === uses.length ? calls : undefined;
 }
 
-export function allCallersAllow(flow: Flow, check: CallerCheck, seen = new Set<ts.Node>()): boolean {
+function handoversIn(env: RecordsEnvironment, unit: ts.Node, fn: ts.Node, check: CallerCheck): Handover[] {
+  const watcher: Domain<RecordsEnvironment> = {
+    onApply(exec, callee, inputs, site) {
+      if (callee !== fn) return;
+      const records = new Substitution(exec, fn, new State(), inputs).of([check.record]);
+      exec.demand(records);
+      const verdicts = records.map(
+        (record) => check.isAllowed(exec, record) || (!exec.state.trait(record, SAVED) && record),
+      );
+      exec.report<Handover>({ kind: "handover", site, verdicts });
+    },
+  };
+  const options = { isReporting: true, isEager: env.summaries.isEager };
+  const { findings } = interpret({ ...env, domains: [...env.domains, watcher] }, unit, options);
+  return findings.filter((finding): finding is Handover => finding.kind === "handover");
+}
+
+/** Callers in tests prove nothing of a helper that stands outside them. */
+export function allCallersAllow(
+  env: RecordsEnvironment,
+  check: CallerCheck,
+  isTest: (file: ts.SourceFile) => boolean,
+  seen: readonly ts.Node[] = [],
+): boolean {
   const fn = check.record.root.input?.fn;
-  if (!fn || seen.size > MAX_HELPERS) return false;
-  if (seen.has(fn)) return true;
-  const uses = usesOf(flow, fn);
-  if (uses.every((use) => contains(fn, use))) return false;
-  return [...new Set(uses.map(unitOf))].every((unit) => {
-    const verdicts: (boolean | HeapObject)[] = [];
-    summarise(flow, unit, ALL_INPUTS, {
-      fn,
-      onCall(run, inputs) {
-        const records = new Translation(run, fn, new State(), inputs).of([check.record]);
-        verdicts.push(
-          true,
-          ...records.map((record) => check.isAllowed(run, record) || (!run.state.trait(record, SAVED) && record)),
-        );
-      },
-    });
-    const passesOn = (record: HeapObject): boolean =>
-      allCallersAllow(flow, { ...check, record }, new Set(seen).add(fn));
-    return (
-      verdicts.length > 0 && verdicts.every((verdict) => (typeof verdict === "boolean" ? verdict : passesOn(verdict)))
-    );
+  if (!fn || seen.length > WIDENINGS.helpers.most) return false;
+  if (seen.includes(fn)) return true;
+  const calls = callsOf(env.project, fn, (file) => !isTest(file) || isTest(fn.getSourceFile()));
+  if (!calls || calls.every((call) => contains(fn, call))) return false;
+  const allows = (verdict: boolean | AbstractObject): boolean =>
+    typeof verdict === "boolean" ? verdict : allCallersAllow(env, { ...check, record: verdict }, isTest, [...seen, fn]);
+  return [...new Set(calls.map(unitOf))].every((unit) => {
+    const handovers = handoversIn(env, unit, fn, check);
+    // A call that was never seen to run it has registered it for later.
+    const isSeen = (call: Call): boolean => unitOf(call) !== unit || handovers.some(({ site }) => site === call);
+    return calls.every(isSeen) && handovers.every(({ verdicts }) => verdicts.every(allows));
   });
 }

@@ -2,10 +2,11 @@
 import { type Entity, sqlName } from "../entities/entity";
 import { type Breach, isSameField } from "../entities/judge";
 import { isTypeDeclaration } from "../entities/markers";
-import { type HeapObject, isAnyKey } from "../interpreter/heap";
+import { constraintOfType } from "../evaluate/operand";
+import type { AbstractObject } from "../interpreter/heap";
+import { isAnyKey } from "../interpreter/keys";
 import { read } from "../interpreter/properties";
-import type { Run } from "../interpreter/run";
-import { ASSIGNED_VALUE, STORED_VALUE } from "../interpreter/traits";
+import { ASSIGNED_VALUE, KNOWN_VALUE } from "../interpreter/traits";
 import {
   ANY_VALUE,
   type Constraint,
@@ -19,7 +20,7 @@ import {
 import type { Fields } from "../policy/fields";
 import type { Condition } from "../policy/policy";
 import type { Predicate } from "../policy/predicate";
-import { constraintOfType } from "../evaluate/operand";
+import type { RecordsExecution } from "./environment";
 import { entitiesOf, typeOf } from "./identity";
 
 /** The condition's path as the code spells it: a marker in the `tables` setting names columns. */
@@ -27,9 +28,9 @@ function propertyPath(entity: Entity, { path }: Condition): string[] {
   return path.map((key, index) => (index === 0 ? (entity.field(key)?.name ?? key) : key));
 }
 
-function domainOf(run: Run, entity: Entity, condition: Condition): () => Constraint {
+function domainOf(exec: RecordsExecution, entity: Entity, condition: Condition): () => Constraint {
   return () => {
-    const { types } = run.flow.project;
+    const { types } = exec.project;
     const declaration = entity.declarations.find(isTypeDeclaration);
     let type = declaration ? types.at(declaration.name ?? declaration) : entity.model?.rowType?.(types);
     for (const key of propertyPath(entity, condition)) type = type && types.property(type, key);
@@ -38,10 +39,10 @@ function domainOf(run: Run, entity: Entity, condition: Condition): () => Constra
 }
 
 /** What a query's filter says of the condition's field. */
-export function filtered(run: Run, entity: Entity, condition: Condition, where: Predicate): Constraint {
+export function filtered(exec: RecordsExecution, entity: Entity, condition: Condition, where: Predicate): Constraint {
   const [first = "", ...rest] = condition.path;
   const relation = entity.field(first)?.relation;
-  const related = relation && run.flow.catalog.targetOf(relation);
+  const related = relation && exec.env.catalog.targetOf(relation);
   const isNameOf = (word: string, each: Entity | undefined): boolean =>
     [each?.table, each?.name].some((name) => name && sqlName(name) === sqlName(word));
   const matches = ([head = "", ...tail]: readonly string[]): boolean => {
@@ -55,35 +56,45 @@ export function filtered(run: Run, entity: Entity, condition: Condition, where: 
 }
 
 /** The objects that stand for the condition's field on this record. A relation known to be missing has none. */
-export function conditionFields(run: Run, entity: Entity, record: HeapObject, condition: Condition): HeapObject[] {
+export function conditionFields(
+  exec: RecordsExecution,
+  entity: Entity,
+  record: AbstractObject,
+  condition: Condition,
+): AbstractObject[] {
   const path = propertyPath(entity, condition);
   let holders = [record];
   for (const key of path.slice(0, -1)) {
-    holders = read(run, holders, key).filter((each) => !excludes(run.state.trait(each, STORED_VALUE), TRUTHY));
+    holders = read(exec, holders, key).filter((each) => !excludes(exec.state.trait(each, KNOWN_VALUE), TRUTHY));
   }
   return holders.map((holder) => holder.part(path.at(-1) ?? ""));
 }
 
 /** A line that was reached through `invoice.lines` has that invoice as its `invoice`. */
-function fieldOnParent(run: Run, entity: Entity, record: HeapObject, condition: Condition): HeapObject | undefined {
-  const { types } = run.flow.project;
+function fieldOnParent(
+  exec: RecordsExecution,
+  entity: Entity,
+  record: AbstractObject,
+  condition: Condition,
+): AbstractObject | undefined {
+  const { types } = exec.project;
   const [relation = "", ...rest] = propertyPath(entity, condition);
   const parent = isAnyKey(record.key) || /^\d+$/.test(record.key) ? record.holder?.holder : undefined;
   if (!parent || rest.length === 0) return undefined;
   const declared = entity.field(relation)?.relation;
-  const target = declared && run.flow.catalog.targetOf(declared);
-  const [own, held] = [record, parent].map((object) => typeOf(run, object));
+  const target = declared && exec.env.catalog.targetOf(declared);
+  const [own, held] = [record, parent].map((object) => typeOf(exec, object));
   const expected = own && types.property(own, relation);
   const isParent = target
-    ? entitiesOf(run, parent).some((each) => each.is(target))
+    ? entitiesOf(exec, parent).some((each) => each.is(target))
     : expected !== undefined && held !== undefined && types.alternatives(expected).includes(held);
   return isParent ? rest.reduce((object, key) => object.part(key), parent) : undefined;
 }
 
 /** A row changes state when it is saved, and a plain object as soon as the field is set. */
-function currentValue(run: Run, entity: Entity, field: HeapObject): Constraint {
-  const stored = run.state.trait(field, STORED_VALUE);
-  const assigned = entity.isRow ? undefined : run.state.trait(field, ASSIGNED_VALUE);
+function currentValue(exec: RecordsExecution, entity: Entity, field: AbstractObject): Constraint {
+  const stored = exec.state.trait(field, KNOWN_VALUE);
+  const assigned = entity.isRow ? undefined : exec.state.trait(field, ASSIGNED_VALUE);
   if (!assigned) return stored;
   return assigned.onEveryPath ? assigned.value : either(assigned.value, stored);
 }
@@ -91,26 +102,26 @@ function currentValue(run: Run, entity: Entity, field: HeapObject): Constraint {
 export interface Circumstances {
   readonly entity: Entity;
   readonly fields: Fields;
-  readonly record?: HeapObject;
+  readonly record?: AbstractObject;
   readonly where?: Predicate;
 }
 
 /** The state is ruled out, or the write does nothing but enter it. */
 export function isOutsideState(
-  run: Run,
+  exec: RecordsExecution,
   { policy, fields: hit, setsMore }: Breach,
   { entity, fields, record, where }: Circumstances,
 ): boolean {
   const { when } = policy;
   if (!when) return false;
-  const [locked, domain] = [lockedValues(when), domainOf(run, entity, when)];
-  const onRecord = record ? conditionFields(run, entity, record, when) : [];
+  const [locked, domain] = [lockedValues(when), domainOf(exec, entity, when)];
+  const onRecord = record ? conditionFields(exec, entity, record, when) : [];
   const known = record
-    ? onRecord.map((field) => currentValue(run, entity, field))
-    : [where ? filtered(run, entity, when, where) : ANY_VALUE];
+    ? onRecord.map((field) => currentValue(exec, entity, field))
+    : [where ? filtered(exec, entity, when, where) : ANY_VALUE];
   const isOpen = (value: Constraint): boolean => excludes(value, locked, domain);
-  const onParent = record && fieldOnParent(run, entity, record, when);
-  if (known.every(isOpen) || (onParent && isOpen(currentValue(run, entity, onParent)))) return true;
+  const onParent = record && fieldOnParent(exec, entity, record, when);
+  if (known.every(isOpen) || (onParent && isOpen(currentValue(exec, entity, onParent)))) return true;
   const isLocked = (value: Constraint | undefined): boolean =>
     value !== undefined && excludes(value, opposite(locked), domain);
   if (when.path.length > 1 || known.some(isLocked)) return false;
@@ -118,46 +129,56 @@ export function isOutsideState(
     (name) => isSameField(entity, name, when.path[0] ?? "") && isLocked(fields.assigned?.(name)),
   );
   if (fields.rest !== "changed") return hit.length > 0 && onlyEnters && !setsMore;
-  const isEntered = (field: HeapObject): boolean => {
-    const assigned = run.state.trait(field, ASSIGNED_VALUE);
+  const isEntered = (field: AbstractObject): boolean => {
+    const assigned = exec.state.trait(field, ASSIGNED_VALUE);
     return assigned?.onEveryPath === true && isLocked(assigned.value);
   };
   return onlyEnters && (hit.length > 0 || onRecord.every(isEntered));
 }
 
 /** After a save, what was assigned is what is stored. A row inserted without the field is taken to start out open. */
-export function noteStoredState(run: Run, entity: Entity, record: HeapObject, wasNew: boolean): void {
+export function noteStoredState(exec: RecordsExecution, entity: Entity, record: AbstractObject, wasNew: boolean): void {
   for (const condition of entity.conditions.filter(({ path }) => path.length === 1)) {
-    for (const field of conditionFields(run, entity, record, condition)) {
-      const assigned = run.state.trait(field, ASSIGNED_VALUE);
+    for (const field of conditionFields(exec, entity, record, condition)) {
+      const assigned = exec.state.trait(field, ASSIGNED_VALUE);
       const before =
-        wasNew && record.copies.length === 0 ? opposite(lockedValues(condition)) : run.state.trait(field, STORED_VALUE);
-      run.state.setTrait(
+        wasNew && record.copies.length === 0 ? opposite(lockedValues(condition)) : exec.state.trait(field, KNOWN_VALUE);
+      exec.state.setTrait(
         field,
-        STORED_VALUE,
+        KNOWN_VALUE,
         !assigned ? before : assigned.onEveryPath ? assigned.value : either(assigned.value, before),
       );
-      run.state.setTrait(field, ASSIGNED_VALUE, undefined);
+      exec.state.setTrait(field, ASSIGNED_VALUE, undefined);
     }
   }
 }
 
 /** A record that a query loaded or wrote is in whatever state the query says. */
-export function noteFilteredState(run: Run, entity: Entity, record: HeapObject, where: Predicate): void {
+export function noteFilteredState(
+  exec: RecordsExecution,
+  entity: Entity,
+  record: AbstractObject,
+  where: Predicate,
+): void {
   for (const condition of entity.conditions) {
-    const constraint = filtered(run, entity, condition, where);
-    for (const field of conditionFields(run, entity, record, condition))
-      run.state.setTrait(field, STORED_VALUE, constraint);
+    const constraint = filtered(exec, entity, condition, where);
+    for (const field of conditionFields(exec, entity, record, condition))
+      exec.state.setTrait(field, KNOWN_VALUE, constraint);
   }
 }
 
 /** A record-level update, such as `invoice.update({ sent: true })`, stores what it sets. */
-export function noteAssignedFields(run: Run, entity: Entity, record: HeapObject, fields: Fields): void {
+export function noteAssignedFields(
+  exec: RecordsExecution,
+  entity: Entity,
+  record: AbstractObject,
+  fields: Fields,
+): void {
   for (const condition of entity.conditions.filter(({ path }) => path.length === 1)) {
     const name = fields.names.find((each) => isSameField(entity, each, condition.path[0] ?? ""));
     if (name === undefined) continue;
     const assigned = { value: fields.assigned?.(name) ?? ANY_VALUE, onEveryPath: true };
-    for (const field of conditionFields(run, entity, record, condition))
-      run.state.setTrait(field, ASSIGNED_VALUE, assigned);
+    for (const field of conditionFields(exec, entity, record, condition))
+      exec.state.setTrait(field, ASSIGNED_VALUE, assigned);
   }
 }

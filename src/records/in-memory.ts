@@ -1,25 +1,26 @@
-import type ts from "typescript";
 import type { Entity } from "../entities/entity";
-import { type HeapObject, isAnyKey } from "../interpreter/heap";
-import type { Run } from "../interpreter/run";
-import type { Mutation, Trail } from "../interpreter/summary";
-import { mayTamper, reportTampering } from "../hatches/guards";
+import type { Change } from "../interpreter/domain";
+import type { AbstractObject } from "../interpreter/heap";
+import { ANY_KEY, isAnyKey } from "../interpreter/keys";
+import { doubtAbout, fieldsChangedBy, isBuiltinMethod } from "../interpreter/mutations";
+import type { Mutation } from "../interpreter/summary";
 import { type Fields, named, setsNothing, UNKNOWN_FIELDS } from "../policy/fields";
 import { once } from "../support/memo";
-import { nameOf } from "../syntax/nodes";
+import { isCall, keyOf, nameOf } from "../syntax/nodes";
 import { contextAlong } from "./bindings";
+import type { RecordsExecution } from "./environment";
 import { entitiesOf, isNew, isOwn, typeOf } from "./identity";
 import { weigh } from "./verdict";
 
-function isFieldBag({ flow }: Run, { key }: HeapObject): boolean {
-  return flow.orms.adapters.some(({ fieldBag }) => fieldBag === key);
+function isFieldBag({ env }: RecordsExecution, { key }: AbstractObject): boolean {
+  return env.libraries.adapters.some(({ fieldBag }) => fieldBag === key);
 }
 
 /** Where the related row has no type, the relation still shows that it is another's. A list of keys is this row's. */
 function isInsideRelatedRow(
   entities: readonly Entity[],
-  below: HeapObject,
-  target: HeapObject,
+  below: AbstractObject,
+  target: AbstractObject,
   { kind, node }: Mutation,
 ): boolean {
   const changesList = target === below && (kind !== "assign" || !/^(?!length$)\D/.test(nameOf(node) ?? ""));
@@ -35,35 +36,58 @@ function storedOnly(entity: Entity, fields: Fields): Fields {
   return { ...fields, names: fields.names.filter(isStored) };
 }
 
+/** What the statement itself sets, read on behalf of the caller at the start of the trace. */
+export function fieldsSetBy({ project, env }: RecordsExecution, { mutation, trace }: Change): Fields {
+  const { kind, node, index = 0 } = mutation;
+  const context = contextAlong(project, trace);
+  if (kind !== "library" || !isCall(node)) return fieldsChangedBy(mutation, context);
+  return env.libraries.read(context, node)?.changes?.[index]?.fields ?? UNKNOWN_FIELDS;
+}
+
+/** The fields of a record that a change below it sets. A marker on a nested path needs the whole way down. */
+function fieldsAbove(entity: Entity, path: readonly string[], own: () => Fields): Fields {
+  const [first = ANY_KEY] = path;
+  if (isAnyKey(first)) return UNKNOWN_FIELDS;
+  if (!entity.field(first)?.protectedPaths) return named(first);
+  const { names, rest } = own();
+  const way = path.filter((key) => !isAnyKey(key) && !/^\d+$/.test(key));
+  return named(...(rest === "none" ? names.map((name) => [...way, name].join(".")) : [way.join(".")]));
+}
+
+/** By the keys alone, which spares asking for types. A method changes a list or the like, whose own key tells. */
+function mayReachProtectedField({ env: { catalog } }: RecordsExecution, { target, mutation }: Change): boolean {
+  const own = mutation.method ? "" : ((mutation.access && keyOf(mutation.access)) ?? ANY_KEY);
+  return [own, ...target.path()].some((key) => isAnyKey(key) || catalog.mayProtectField(key));
+}
+
 /**
  * Climbs from the changed object to the record that holds it, and stops at the first row or marked type.
  * Says whether a marker covers the change, so that no caller and no other rule reports it again.
  */
-export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, trail: Trail | undefined): boolean {
-  const isOwnObject = isOwn(run, target);
-  if (mutation.kind === "match" || (isOwnObject && !mayTamper(mutation.node))) return false;
-  const site: ts.Node = trail?.call ?? mutation.node;
-  const ownFields = once(() => mutation.fields(contextAlong(run.flow.project, trail)));
-  if ((!trail || mayTamper(mutation.node)) && reportTampering(run, target, site, ownFields)) return true;
-  if (isOwnObject) return false;
+export function judgeChange(exec: RecordsExecution, change: Change): boolean {
+  const { target, mutation, site, trace } = change;
+  if (mutation.kind === "match" || isOwn(exec, target)) return false;
+  if (exec.env.tables === "marked" && !mayReachProtectedField(exec, change)) return false;
+  const ownFields = once(() => fieldsSetBy(exec, change));
   let isJudged = false;
-  let below: HeapObject | undefined;
+  let below: AbstractObject | undefined;
   for (
-    let object: HeapObject | undefined = target;
+    let object: AbstractObject | undefined = target;
     object && object.key !== "prototype";
-    below = isFieldBag(run, object) ? below : object, object = object.holder
+    below = isFieldBag(exec, object) ? below : object, object = object.holder
   ) {
-    const entities = entitiesOf(run, object);
-    if (entities.length === 0 || isFieldBag(run, object)) continue;
-    if (isNew(run, object) || mutation.isReal?.(typeOf(run, target)) === false) break;
+    const entities = entitiesOf(exec, object);
+    if (entities.length === 0 || isFieldBag(exec, object)) continue;
+    if (isNew(exec, object) || !isBuiltinMethod(exec.project, mutation, () => typeOf(exec, target))) break;
     if (below && isInsideRelatedRow(entities, below, target, mutation)) break;
-    if (run.flow.hatches.isInsideHatch(mutation.node)) return true;
-    const changed = !below ? ownFields() : isAnyKey(below.key) ? UNKNOWN_FIELDS : named(below.key);
     for (const entity of entities) {
-      const fields = storedOnly(entity, changed);
+      const fields = storedOnly(
+        entity,
+        below ? fieldsAbove(entity, target.path().slice(below.depth - 1), ownFields) : ownFields(),
+      );
       const attempt = {
         site,
-        trail,
+        trace,
         node: mutation.node,
         route: "record",
         operation: "update",
@@ -71,8 +95,9 @@ export function judgeMutation(run: Run, target: HeapObject, mutation: Mutation, 
         fields,
         mutation,
         record: object,
+        gaveUp: doubtAbout(change),
       } as const;
-      if (!setsNothing(fields) && weigh(run, attempt) !== "free") isJudged = true;
+      if (!setsNothing(fields) && weigh(exec, attempt) !== "free") isJudged = true;
     }
     if (isJudged || entities.some(({ isRow, policy }) => isRow || policy)) break;
   }

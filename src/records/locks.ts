@@ -2,19 +2,26 @@
 import ts from "typescript";
 import { freezeKind } from "../constants/freezing";
 import type { Inputs } from "../interpreter/calls";
-import { type HeapObject, NOTHING, type Value } from "../interpreter/heap";
-import { isMarker } from "../interpreter/properties";
-import type { Run } from "../interpreter/run";
-import type { Mutation, Trail } from "../interpreter/summary";
-import { type Lock, LOCKED } from "../interpreter/traits";
-import { isCovered } from "../hatches/window";
+import type { Execution } from "../interpreter/execution";
+import { type AbstractObject, NOTHING, type Value } from "../interpreter/heap";
+import { doubtAbout, isBuiltinMethod } from "../interpreter/mutations";
+import { reachable } from "../interpreter/state";
+import type { CallTrace, Mutation } from "../interpreter/summary";
+import { cached } from "../support/memo";
 import { type Call, calledName, calleeOf, nameOf, receiverOf } from "../syntax/nodes";
+import type { RecordsExecution } from "./environment";
+import type { LockFinding } from "./findings";
 import { entitiesOf, typeOf } from "./identity";
+import { type Lock, LOCKED } from "./traits";
+import { isWaived } from "./waivers";
+
+/** The classes that were locked as a whole, by the object that stands for each. */
+const lockedClasses = new WeakMap<Execution, Map<AbstractObject, ts.Node>>();
 
 /** Gives the call's result if it is a lock or an unlock. */
-export function applyLock(run: Run, call: Call, { args, receiver }: Inputs): Value | undefined {
+export function applyLock(exec: RecordsExecution, call: Call, { args, receiver }: Inputs): Value | undefined {
   if (!ts.isCallExpression(call)) return undefined;
-  const { settings, project } = run.flow;
+  const { settings, project } = exec.env;
   const callee = calleeOf(call);
   const declaration = ts.isIdentifier(callee) ? project.resolver.referent(callee).declaration : undefined;
   const name = (declaration && nameOf(declaration)) ?? calledName(call) ?? "";
@@ -28,54 +35,54 @@ export function applyLock(run: Run, call: Call, { args, receiver }: Inputs): Val
   const owner = subjectNode && project.resolver.definition(subjectNode).declaration;
   const lock: Lock | undefined = unlocks ? undefined : { call, kind };
   for (const object of subject) {
-    if (kind === "named" && owner && ts.isClassLike(owner)) run.lockedClasses.set(object, owner);
-    lockDeeply(run, object, lock, kind === "deepFreeze" ? 4 : 0);
+    if (kind === "named" && owner && ts.isClassLike(owner))
+      cached(lockedClasses, exec, () => new Map<AbstractObject, ts.Node>()).set(object, owner);
   }
+  exec.demand(subject);
+  const locked = kind === "deepFreeze" ? reachable(exec.state, subject) : subject;
+  for (const object of locked) exec.state.setTrait(object, LOCKED, lock);
   return subject;
 }
 
-function lockDeeply(run: Run, object: HeapObject, lock: Lock | undefined, depth: number): void {
-  run.state.setTrait(object, LOCKED, lock);
-  for (const slot of depth > 0 ? (object.slots?.values() ?? []) : []) {
-    for (const inner of run.state.get(slot)) if (!isMarker(inner)) lockDeeply(run, inner, lock, depth - 1);
-  }
-}
-
-function classLock(run: Run, object: HeapObject): Lock | undefined {
-  for (const [classObject, owner] of run.lockedClasses) {
-    const lock = run.state.trait(classObject, LOCKED);
-    const type = lock && object !== classObject ? typeOf(run, object) : undefined;
-    if (type && run.flow.project.types.argumentsFor(type, (declaration) => declaration === owner)) return lock;
+function classLock(exec: RecordsExecution, object: AbstractObject): Lock | undefined {
+  for (const [classObject, owner] of lockedClasses.get(exec) ?? []) {
+    const lock = exec.state.trait(classObject, LOCKED);
+    const type = lock && object !== classObject ? typeOf(exec, object) : undefined;
+    if (type && exec.project.types.argumentsFor(type, (declaration) => declaration === owner)) return lock;
   }
   return undefined;
 }
 
-function isRecord(run: Run, object: HeapObject, { kind }: Lock): boolean {
-  return kind === "named" || (run.flow.hasRecords && entitiesOf(run, object).length > 0);
+function isRecord(exec: RecordsExecution, object: AbstractObject, { kind }: Lock): boolean {
+  return kind === "named" || entitiesOf(exec, object).length > 0;
 }
 
 /** Reports a change to a locked object, or below a locked record. With no mutation, it is a save or a delete. */
 export function reportIfLocked(
-  run: Run,
-  target: HeapObject,
+  exec: RecordsExecution,
+  target: AbstractObject,
   write: Mutation | ts.Node,
-  trail: Trail | undefined,
+  trace: CallTrace | undefined,
 ): boolean {
-  const mutation = "fields" in write ? write : undefined;
-  for (let object: HeapObject | undefined = target; object && mutation?.kind !== "match"; object = object.holder) {
-    const lock =
-      (object.traits && run.state.trait(object, LOCKED)) ??
-      (run.lockedClasses.size > 0 ? classLock(run, object) : undefined);
-    if (!lock || run.lockedClasses.has(object)) continue;
-    const isOnRecord = isRecord(run, object, lock);
-    if ((object !== target && lock.kind === "freeze" && !isOnRecord) || (!isOnRecord && target.root.constant)) continue;
-    if (mutation?.isReal?.(typeOf(run, target)) === false || isCovered(run, target, [])) return false;
+  const mutation = "target" in write ? write : undefined;
+  if (mutation?.kind === "match" || doubtAbout({ mutation, trace })) return false;
+  for (const object of target.ancestry()) {
+    const lock = exec.state.trait(object, LOCKED) ?? classLock(exec, object);
+    if (!lock || lockedClasses.get(exec)?.has(object)) continue;
+    const isOnRecord = isRecord(exec, object, lock);
+    if ((object !== target && lock.kind === "freeze" && !isOnRecord) || (!isOnRecord && target.root.origin === "view"))
+      continue;
+    if (
+      (mutation && !isBuiltinMethod(exec.project, mutation, () => typeOf(exec, target))) ||
+      isWaived(exec, target, [])
+    )
+      return false;
     const node = mutation?.node ?? (write as ts.Node);
-    run.findings.push({
+    exec.report<LockFinding>({
       kind: "lock",
-      site: trail?.call ?? node,
+      site: trace?.call ?? node,
       node,
-      trail,
+      trace,
       lock,
       isRecord: isOnRecord || !mutation,
     });

@@ -13,6 +13,9 @@ const SAFE_VALUES: ReadonlyMap<string, RegExp> = new Map([
 const ALLOW_TABLE = "write_once_allow";
 const GUARD_TRIGGER = /^write_once/i;
 
+/** Any code that turns a guard off has one of these words. */
+export const GUARD_OFF_HINT = /session_replication_role|write_once|(?:disable|drop)\s+trigger/i;
+
 /** The words by which a statement, apart from its parentheses, turns a guard off. */
 export function guardOffIn(statement: Nodes, writes: readonly SqlWrite[]): string | undefined {
   const opensWindow = writes.some(({ operation, table }) => {

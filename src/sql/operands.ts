@@ -1,4 +1,5 @@
 import type { Literal } from "../policy/predicate";
+import { WIDENINGS } from "../support/limits";
 import { indexOfWord, insideParentheses, nameOf, type Nodes, symbolOf, wordOf, wordSet } from "./nodes";
 import { dottedNameAt } from "./tables";
 
@@ -14,7 +15,6 @@ const WORD_LITERALS: ReadonlyMap<string, Literal> = new Map([
   ["null", null],
 ]);
 /** Each level of a filter tries its term as an operand, so peeling without end would repeat the work. */
-const MAX_WRAPPERS = 8;
 const VALUE_WORDS = wordSet("true false null default current_date current_time current_timestamp current_user");
 const TYPE_SUFFIXES = wordSet("varying precision");
 const TEXT_TYPE = /^(?:n?(?:var)?char|text|character|citext)$/;
@@ -53,7 +53,7 @@ function castTo(value: Literal | undefined, type: string): Literal | undefined {
 function withoutCasts(expression: Nodes): { nodes: Nodes; types: string[] } {
   const types: string[] = [];
   let nodes = expression;
-  for (let depth = 0; depth < MAX_WRAPPERS; depth++) {
+  for (let depth = 0; depth < WIDENINGS.conditionDepth.most; depth++) {
     let end = nodes.length;
     for (let cast = castBefore(nodes, end); cast; cast = castBefore(nodes, end)) {
       types.push(cast.type);

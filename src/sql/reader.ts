@@ -1,8 +1,9 @@
+import { type Limit, LIMITS } from "../support/limits";
 import { guardOffIn } from "./guards";
-import { type SqlOptions, tokenize } from "./lexer";
-import { foldGroups, type Nodes, wordOf } from "./nodes";
+import { SqlOptions, tokenize } from "./lexer";
+import { foldGroups, HOLE, type Nodes, wordOf } from "./nodes";
 import { isDdl, statementsIn } from "./statements";
-import { type SqlWrite, writesOf } from "./writes";
+import { SqlWrite, writesOf } from "./writes";
 
 export { type Dialect, HOLE } from "./nodes";
 export type { SqlOptions, SqlWrite };
@@ -11,10 +12,8 @@ export interface SqlReading {
   writes: SqlWrite[];
   /** The words that turn a guard off, such as `DISABLE TRIGGER`, if the text has any. */
   guardOff?: string;
+  limit?: Limit;
 }
-
-/** Each `DO` inside a `DO` lexes its text once more. */
-const MAX_BLOCK_DEPTH = 4;
 
 /** Finds the writes in SQL text, which need be neither whole nor valid. */
 export function readSql(text: string, options: SqlOptions = {}): SqlReading {
@@ -33,9 +32,9 @@ function readScript(text: string, options: SqlOptions, reading: SqlReading, bloc
     const guardOff = reading.guardOff ?? guardOffIn(statement, writes);
     if (guardOff !== undefined) reading.guardOff = guardOff;
     const body = blockBodyOf(statement);
-    if (body !== undefined && blockDepth < MAX_BLOCK_DEPTH) {
-      readScript(body, { dialect: "postgres" }, reading, blockDepth + 1);
-    }
+    // Each `DO` inside a `DO` lexes its text once more.
+    if (body !== undefined && blockDepth >= LIMITS.sqlBlocks.most) reading.limit = "sqlBlocks";
+    else if (body !== undefined) readScript(body, { dialect: "postgres" }, reading, blockDepth + 1);
     if (isDdl(statement)) continue;
     const nested = statement.flatMap((node) => (node.kind === "group" ? statementsIn(node.nodes, dialect) : []));
     for (const inner of nested.reverse()) pending.push(inner);

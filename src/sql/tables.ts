@@ -1,3 +1,4 @@
+import { WIDENINGS } from "../support/limits";
 import { nameOf, type Node, type Nodes, splitAt, symbolOf, wordOf, wordSet } from "./nodes";
 
 export interface TableName {
@@ -13,7 +14,6 @@ export interface TableReference extends TableName {
 }
 
 /** MySQL joins 61 tables at most. The cap keeps look-ups linear whatever the text. */
-const MAX_JOINED_TABLES = 64;
 const NEVER_A_TABLE = wordSet("select from where set values as on and is in not when");
 const NEVER_AN_ALIAS = wordSet(`
   on using with inner outer left right full cross natural use force ignore indexed not select values value default set
@@ -49,7 +49,7 @@ export function tableIn(nodes: Nodes): TableReference | undefined {
 export function tablesIn(nodes: Nodes | undefined): TableReference[] {
   const isSeparator = (node: Node): boolean => symbolOf(node) === "," || /^(?:straight_)?join$/.test(wordOf(node));
   return splitAt(nodes ?? [], isSeparator)
-    .slice(0, MAX_JOINED_TABLES)
+    .slice(0, WIDENINGS.joins.most)
     .flatMap((item) => tableIn(item) ?? []);
 }
 

@@ -1,4 +1,5 @@
 import { allOf, anyOf, isIn, type Literal, not, type Predicate, UNKNOWN } from "../policy/predicate";
+import { WIDENINGS } from "../support/limits";
 import { clausesOf } from "./clauses";
 import {
   expectsOperand,
@@ -26,7 +27,6 @@ interface Scope {
 }
 
 /** Deeper filters count as unknown, which also spares whoever walks the result a stack overflow. */
-const MAX_DEPTH = 48;
 const COMPARISONS = wordSet("= == <> != <=> is in isnull notnull");
 const SET_OPERATIONS = ["union", "intersect", "except"];
 
@@ -41,7 +41,7 @@ export function predicateOf(
 }
 
 function readOr(nodes: Nodes, outer: Scope): Predicate {
-  if (outer.depth >= MAX_DEPTH) return UNKNOWN;
+  if (outer.depth >= WIDENINGS.conditionDepth.most) return UNKNOWN;
   const scope = { ...outer, depth: outer.depth + 1 };
   const alternatives = splitAt(nodes, (node) => wordOf(node) === "or");
   return combine(anyOf, alternatives, (alternative) => readAnd(alternative, scope));

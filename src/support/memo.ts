@@ -1,16 +1,9 @@
-import { type Tie, tieCounts, tieSince, tieTo } from "./ties";
+import { type Answer, dependOn, INDEPENDENT, tracked } from "./dependencies";
 
-class Tied<V> {
-  constructor(
-    readonly value: V,
-    readonly tie: Tie,
-  ) {}
-}
-
-interface Cache<K, V> {
-  get(key: K): V | undefined;
-  has(key: K): boolean;
-  set(key: K, value: V): unknown;
+/** Where a memo keeps its answers. A Map or a WeakMap is one. */
+export interface Table<K, V> {
+  get(key: K): Answer<V> | undefined;
+  set(key: K, answer: Answer<V>): unknown;
   delete(key: K): unknown;
 }
 
@@ -19,39 +12,32 @@ export interface MemoOptions<V> {
   readonly inCycle: V;
 }
 
-function remembering<K, V>(
-  cache: Cache<K, V | Tied<V>>,
-  compute: (key: K) => V,
-  options?: MemoOptions<V>,
-): (key: K) => V {
-  return (key) => {
-    const known = cache.get(key);
-    if (known instanceof Tied) {
-      tieTo(known.tie);
-      return known.value;
-    }
-    if (known !== undefined || cache.has(key)) return known as V;
-    const { toFile, toPart } = tieCounts;
-    if (options) cache.set(key, options.inCycle);
+export function memoIn<K, V>(table: Table<K, V>, compute: (key: K) => V, options?: MemoOptions<V>): (key: K) => V {
+  const workOut = (key: K): Answer<V> => {
+    if (options) table.set(key, { value: options.inCycle, dependencies: INDEPENDENT });
     try {
-      const value = compute(key);
-      const tie = tieSince(toFile, toPart);
-      cache.set(key, tie ? new Tied(value, tie) : value);
-      return value;
+      const answer = tracked(() => compute(key));
+      table.set(key, answer);
+      return answer;
     } catch (error) {
-      cache.delete(key);
+      table.delete(key);
       throw error;
     }
+  };
+  return (key) => {
+    const { value, dependencies } = table.get(key) ?? workOut(key);
+    dependOn(dependencies);
+    return value;
   };
 }
 
 /** Caches by identity, for as long as the key (a node, a source file, a program) lives. */
 export function weakMemo<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  return remembering(new WeakMap(), compute);
+  return memoIn(new WeakMap<K, Answer<V>>(), compute);
 }
 
 export function memo<K, V>(compute: (key: K) => V, options?: MemoOptions<NoInfer<V>>): (key: K) => V {
-  return remembering(new Map(), compute, options);
+  return memoIn(new Map<K, Answer<V>>(), compute, options);
 }
 
 export function once<V>(compute: () => V): () => V {
@@ -59,12 +45,16 @@ export function once<V>(compute: () => V): () => V {
   return () => remembered(undefined);
 }
 
-/** For a map that others read too. It notes no ties, so nothing that is carried over may rest on it. */
-export function cached<K, V>(cache: Cache<K, V>, key: K, compute: (key: K) => V): V {
-  const known = cache.get(key);
-  if (known !== undefined || cache.has(key)) return known as V;
+/** Fills a plain map on demand. It records no dependencies, so `compute` must ask nothing of the program. */
+export function cached<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  compute: (key: K) => V,
+): V {
+  const known = map.get(key);
+  if (known !== undefined) return known;
   const value = compute(key);
-  cache.set(key, value);
+  map.set(key, value);
   return value;
 }
 

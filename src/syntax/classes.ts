@@ -1,7 +1,6 @@
 import ts from "typescript";
-import { indexOf, within } from "./file-index";
 import { addTo, weakMemo } from "../support/memo";
-import { assignmentTo, declarationOf, longestAccess } from "./scope";
+import { indexOf, within } from "./file-index";
 import {
   findOwn,
   type FunctionNode,
@@ -13,6 +12,7 @@ import {
   nameOf,
   wrapped,
 } from "./nodes";
+import { assignmentTo, declarationOf, longestAccess } from "./scope";
 
 /** A class, or a function used as one, whose methods are on its `prototype`. */
 export type ClassNode = ts.Node;

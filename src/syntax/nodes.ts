@@ -127,6 +127,15 @@ export function nameOf(declaration: ts.Node): string | undefined {
   return "text" in name ? name.text : undefined;
 }
 
+/** The expression that gives a declaration its first value. */
+export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
+  if (ts.isExportAssignment(declaration)) return declaration.expression;
+  if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name;
+  if (isAssignment(declaration)) return declaration.right;
+  if (ts.isParameter(declaration) || ts.isBindingElement(declaration)) return undefined;
+  return (declaration as Partial<ts.VariableDeclaration>).initializer;
+}
+
 /** `a` of both `{ a }` and `{ a: b }` in a pattern. */
 export function keyTakenBy({ propertyName, name }: ts.BindingElement): string | undefined {
   return nameOf({ name: propertyName ?? name } as ts.NamedDeclaration);
@@ -149,6 +158,10 @@ export function contains(outer: ts.Node, inner: ts.Node): boolean {
 
 export function hasModifier(node: ts.Node, kind: ts.ModifierSyntaxKind): boolean {
   return (node as { modifiers?: readonly ts.Node[] }).modifiers?.some((modifier) => modifier.kind === kind) ?? false;
+}
+
+export function decoratorsOf(node: ts.Node): readonly ts.Decorator[] {
+  return (node as ts.ClassDeclaration).modifiers?.filter(ts.isDecorator) ?? [];
 }
 
 export function isStatic(member: ts.Node): boolean {

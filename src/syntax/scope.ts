@@ -1,8 +1,8 @@
 // Names are resolved by syntax alone: it is several times cheaper than asking the checker,
 // and the answer stays valid for as long as the file does.
 import ts from "typescript";
-import { indexOf, within } from "./file-index";
 import { weakMemo } from "../support/memo";
+import { indexOf, within } from "./file-index";
 import { findOwn, isAccess, isAssignment, isFunction, wrapped } from "./nodes";
 
 const { SyntaxKind } = ts;

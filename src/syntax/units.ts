@@ -1,4 +1,4 @@
-// A unit is what one run steps through: a function, a class's construction or a module's top level.
+// A unit is what one execution steps through: a function, a class's construction or a module's top level.
 import ts from "typescript";
 import { indexOf } from "./file-index";
 import { type FunctionNode, isCall, isFunction, isStatic, wrapped } from "./nodes";
@@ -10,9 +10,11 @@ export function isUnit(fn: FunctionNode): boolean {
   return !isCall(parent) && !ts.findAncestor(parent, (each) => isFunction(each) || ts.isClassLike(each));
 }
 
-/** The unit whose run steps through this node. */
+/** The unit whose execution steps through this node. */
 export function unitOf(node: ts.Node): ts.Node {
   for (let each = node.parent; !ts.isSourceFile(each); each = each.parent) {
+    // A decorator runs where its class is defined.
+    if (ts.isDecorator(each)) return unitOf(ts.findAncestor(each, ts.isClassLike) ?? each);
     if (ts.isConstructorDeclaration(each) || (ts.isPropertyDeclaration(each) && !isStatic(each))) return each.parent;
     if (isFunction(each) && isUnit(each)) return each;
   }

@@ -16,7 +16,6 @@ const VERSIONS = {
   "@tiptap/core": "3.35.2",
   "@tiptap/pm": "3.35.2",
   mobx: "7.1.8",
-  effect: "4.2.1",
   "eslint-plugin-functional": "10.0.1",
 };
 

@@ -1,26 +1,28 @@
-// Usage: edit-loop.mjs VARIANT FOLDER FILE EDITS. Lints one file again after each keystroke, as an editor does.
+// Usage: edit-loop.mjs VARIANT PROJECT_JSON FILE EDITS. Lints one file again after each keystroke, as an editor does.
 import fs from "node:fs";
 import path from "node:path";
 import ts from "typescript";
 import { cpuSeconds, eslintFor, median } from "./variants.mjs";
 
-const WARM_UP = 20;
-const KEYSTROKES_IN_A_ROW = 10;
+const WARM_UP = 10;
+const KEYSTROKES_IN_A_ROW = 5;
 
-const [variant, folder, file, edits] = process.argv.slice(2);
-const eslint = await eslintFor(variant, folder);
-const filePath = path.join(folder, file);
+const [variant, json, file, edits] = process.argv.slice(2);
+const project = JSON.parse(json);
+const eslint = await eslintFor(variant, project);
+const filePath = path.join(project.folder, file);
 const original = fs.readFileSync(filePath, "utf8");
 
-function startsOfMethodBodies() {
-  const { statements } = ts.createSourceFile(file, original, ts.ScriptTarget.Latest, true);
-  const members = statements.filter(ts.isClassDeclaration).flatMap((each) => [...each.members]);
-  return members.filter((each) => ts.isMethodDeclaration(each) && each.body).map(({ body }) => body.getStart() + 1);
+function startsOfBodies(node) {
+  if (ts.isFunctionLike(node) && !ts.isConstructorDeclaration(node) && node.body && ts.isBlock(node.body))
+    return [node.body.getStart() + 1];
+  return node.getChildren().flatMap(startsOfBodies);
 }
 
-const typed = startsOfMethodBodies().map((position) => ({ position, digits: "" }));
+const source = ts.createSourceFile(file, original, ts.ScriptTarget.Latest, true);
+const typed = startsOfBodies(source).map((position) => ({ position, digits: "" }));
 
-/** Each keystroke lengthens a statement in one method, and after a few the typing moves on to the next method. */
+/** Each keystroke lengthens a statement in one function, and after a few the typing moves on to the next. */
 async function lintAfterEdit(edit) {
   typed[Math.floor(edit / KEYSTROKES_IN_A_ROW) % typed.length].digits += "1";
   const text = typed.reduceRight(

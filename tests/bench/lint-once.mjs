@@ -1,13 +1,16 @@
-// Usage: lint-once.mjs VARIANT FOLDER. Prints the whole process's CPU time, its peak memory and the reports.
+// Usage: lint-once.mjs VARIANT PROJECT_JSON. Prints the whole process's CPU time, its peak memory and the reports.
 import path from "node:path";
 import { cpuSeconds, eslintFor } from "./variants.mjs";
 
-const [variant, folder] = process.argv.slice(2);
-const results = await (await eslintFor(variant, folder)).lintFiles(["src"]);
+const [variant, project] = [process.argv[2], JSON.parse(process.argv[3])];
+const results = await (await eslintFor(variant, project)).lintFiles(project.paths ?? ["src"]);
 const reports = results.flatMap(({ filePath, messages }) =>
-  messages.map(({ line, ruleId, message, fatal }) => {
+  messages.flatMap(({ line, ruleId, message, fatal }) => {
+    // A script that the project's tsconfig leaves out fails alike in every variant.
+    if (fatal && message.includes("project service")) return [];
     if (fatal) throw new Error(`${filePath}: ${message}`);
-    return `${path.relative(folder, filePath)}:${line} ${ruleId}: ${message}`;
+    return ruleId.startsWith("@") ? [] : `${path.relative(project.folder, filePath)}:${line} ${ruleId}: ${message}`;
   }),
 );
-console.log(JSON.stringify({ cpu: cpuSeconds(), megabytes: process.resourceUsage().maxRSS / 1024, reports }));
+const megabytes = process.resourceUsage().maxRSS / 1024;
+console.log(JSON.stringify({ cpu: cpuSeconds(), megabytes, files: results.length, reports }));

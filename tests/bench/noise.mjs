@@ -7,8 +7,8 @@ const MOST_REPORTS = 15;
 process.env.WRITE_ONCE_DEBUG = "1";
 install();
 const rows = HEALTHY.map(packageProject).map(({ name, folder, lines }) => {
-  const [ours, theirs] = ["write-once", "functional"].map(
-    (variant) => measure("lint-once.mjs", [variant, folder]).reports,
+  const [ours, theirs] = ["unmarked", "functional"].map(
+    (variant) => measure("lint-once.mjs", [variant, JSON.stringify({ folder })]).reports,
   );
   for (const report of ours) console.log(`${name}: ${report}\n`);
   return { package: name, lines, "write-once": ours.length, functional: theirs.length };

@@ -1,93 +1,80 @@
-// Usage: speed.mjs [--rounds N] [lint] [scale] [editor] [effect]. With no section named, it runs them all.
+// Usage: speed.mjs [--rounds N] [--path DIR]… [--settings JSON] [--edit FILE] [FOLDER]
+// FOLDER is any project with a tsconfig.json and its dependencies installed. With none, it measures growth.
+import path from "node:path";
 import { parseArgs } from "node:util";
-import { install, measure, packageProject, printTable } from "./corpus.mjs";
+import { install, measure, printTable } from "./corpus.mjs";
 import { ormProject } from "./orm-app.mjs";
 import { median } from "./variants.mjs";
 
-const EDITS = 200;
-const PLUGINS = ["write-once", "functional"];
-/** Compiled code lives on the heap too, and would pass for a leak. */
-const WITHOUT_COMPILERS = ["--no-opt", "--no-sparkplug", "--no-flush-bytecode"];
+const EDITS = 40;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: "string", default: "5" } },
+  options: {
+    rounds: { type: "string", default: "3" },
+    path: { type: "string", multiple: true, default: ["."] },
+    settings: { type: "string", default: "{}" },
+    edit: { type: "string" },
+  },
 });
 const rounds = Number(values.rounds);
+if (!(rounds >= 1)) throw new Error("--rounds takes a number from 1 up.");
 
 /** Each round runs every variant back to back, in a rotating order, and a ratio is taken within its round. */
-function paired(variants, count, run) {
-  const results = Array.from({ length: count }, (_, round) => {
+function paired(variants, run) {
+  const results = Array.from({ length: rounds }, (_, round) => {
     const order = variants.map((_, index) => variants[(index + round) % variants.length]);
     return Object.fromEntries(order.map((variant) => [variant, run(variant)]));
   });
-  return (pick) => median(results.map(pick));
+  const typical = (pick) => median(results.map(pick));
+  const ratio = (a, b, figure) => `${typical((round) => round[a][figure] / round[b][figure]).toFixed(2)}×`;
+  return { typical, ratio };
 }
 
-const times = (ratio) => `${ratio.toFixed(2)}×`;
+const lint = (project) => (variant) => measure("lint-once.mjs", [variant, JSON.stringify(project)]);
 
-function lintRow({ name, folder, lines }, variants, count = rounds) {
-  const typical = paired(["floor", ...variants], count, (variant) => measure("lint-once.mjs", [variant, folder]));
-  const ratios = (figure, label) =>
-    Object.fromEntries(
-      variants.map((variant) => [
-        `${variant} ${label}`,
-        times(typical((round) => round[variant][figure] / round.floor[figure])),
-      ]),
-    );
+function lintRow(project) {
+  const { typical, ratio } = paired(["typed", "typed+marked", "functional", "marked", "unmarked"], lint(project));
   return {
-    project: name,
-    lines,
-    "floor CPU": `${typical(({ floor }) => floor.cpu).toFixed(1)} s`,
-    ...ratios("cpu", "CPU"),
-    "floor memory": `${typical(({ floor }) => floor.megabytes).toFixed(0)} MB`,
-    ...ratios("megabytes", "memory"),
+    files: typical(({ typed }) => typed.files),
+    "typed CPU": `${typical(({ typed }) => typed.cpu).toFixed(0)} s`,
+    "added to typed, CPU": ratio("typed+marked", "typed", "cpu"),
+    "added to typed, memory": ratio("typed+marked", "typed", "megabytes"),
+    "alone / functional": ratio("marked", "functional", "cpu"),
+    "nothing marked / functional": ratio("unmarked", "functional", "cpu"),
   };
 }
 
-function scaleRow({ name, folder, files }) {
-  const typical = paired(["floor", "write-once"], rounds, (variant) => measure("lint-once.mjs", [variant, folder]));
-  const added = (figure) => typical((round) => round["write-once"][figure] - round.floor[figure]);
+function editorRow(project, file) {
+  const run = (variant) => measure("edit-loop.mjs", [variant, JSON.stringify(project), file, String(EDITS)]);
+  const { typical, ratio } = paired(["typed", "typed+marked"], run);
   return {
-    project: name,
-    files,
+    file,
+    typed: `${typical(({ typed }) => typed.median).toFixed(0)} ms`,
+    "added, median": ratio("typed+marked", "typed", "median"),
+    "added, mean": ratio("typed+marked", "typed", "mean"),
+    "heap growth": `${typical((round) => round["typed+marked"].growth - round.typed.growth).toFixed(1)} MB`,
+  };
+}
+
+function growthRow(project) {
+  const { typical } = paired(["floor", "marked"], lint(project));
+  const added = (figure) => typical(({ floor, marked }) => marked[figure] - floor[figure]);
+  return {
+    project: project.name,
+    files: project.files,
     "added CPU": `${added("cpu").toFixed(1)} s`,
     "added memory": `${added("megabytes").toFixed(0)} MB`,
   };
 }
 
-function editorRow({ name, folder }, file) {
-  const run = (variant, flags) => measure("edit-loop.mjs", [variant, folder, file, String(EDITS)], flags);
-  const typical = paired(["floor", "write-once"], rounds, run);
-  const growth = (variant) => `${run(variant, WITHOUT_COMPILERS).growth.toFixed(1)} MB`;
-  return {
-    project: name,
-    file,
-    floor: `${typical(({ floor }) => floor.median).toFixed(0)} ms`,
-    "write-once, median": times(typical((round) => round["write-once"].median / round.floor.median)),
-    "write-once, mean": times(typical((round) => round["write-once"].mean / round.floor.mean)),
-    "floor heap growth": growth("floor"),
-    "write-once heap growth": growth("write-once"),
-  };
-}
-
-const SECTIONS = {
-  lint: () =>
-    [packageProject("rxjs"), packageProject("mongodb"), ormProject(200)].map((project) =>
-      lintRow(project, ["no-debugger", ...PLUGINS]),
-    ),
-  scale: () => [ormProject(100), ormProject(1000)].map(scaleRow),
-  editor: () => [
-    editorRow(packageProject("rxjs"), "src/internal/Observable.ts"),
-    editorRow(packageProject("mongodb"), "src/collection.ts"),
-    editorRow(ormProject(200), "src/m0/service.ts"),
-  ],
-  effect: () => [lintRow(packageProject("effect"), PLUGINS, 1)],
-};
-
-const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
-if (unknown || !(rounds >= 1)) throw new Error(`Usage: speed.mjs [--rounds N] [${Object.keys(SECTIONS).join("] [")}]`);
 // With CI set, typescript-eslint assumes a single run and would never see an edit.
 process.env.TSESTREE_SINGLE_RUN = "false";
-install();
-for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) printTable(SECTIONS[name]());
+const [folder] = positionals;
+if (folder === undefined) {
+  printTable([ormProject(100), ormProject(1000)].map(growthRow));
+} else {
+  install();
+  const project = { folder: path.resolve(folder), paths: values.path, settings: JSON.parse(values.settings) };
+  printTable([values.edit ? editorRow(project, values.edit) : lintRow(project)]);
+}

@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { vi } from "vitest";
 import { memo } from "../../src/support/memo";
 import { compile, layOut } from "../support/project";
 import { BUILT_PLUGIN } from "../support/built-plugin";
@@ -9,9 +10,6 @@ import { BUILT_PLUGIN } from "../support/built-plugin";
 const require = createRequire(__filename);
 
 export const BUILD = path.join(BUILT_PLUGIN, "dist");
-
-// Where CI is set, the parser would take each file for parsed only once in a process.
-process.env.TSESTREE_SINGLE_RUN = "false";
 
 /**
  * Options: `preset` (null for none), `settings`, `parserOptions`, and `extra` config objects.
@@ -39,6 +37,8 @@ export function project(files, options) {
 
 /** Options: `isTTY`, `env`. */
 export async function run(cwd, argv, { isTTY = false, env = {} } = {}) {
+  // Where CI is set, the parser would take each file for parsed only once in a process.
+  vi.stubEnv("TSESTREE_SINGLE_RUN", "false");
   require("@typescript-eslint/parser").clearCaches();
   const scriptsIn = (root) => fs.readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".ts"));
   globalThis.programOf = memo((root) => compile(root, scriptsIn(root)));

@@ -146,7 +146,7 @@ describe("any text", () => {
     ["unclosed comments", "/* ".repeat(MANY)],
     ["many comments and dollar strings", "/**/ $a$ $a$ ".repeat(MANY)],
     ["many verbs", "a UPDATE b CREATE c ".repeat(MANY / 2)],
-  ])("gets through %s", { timeout: 30_000 }, (_, filter) => {
+  ])("gets through %s", (_, filter) => {
     for (const dialect of [undefined, "mysql"] as const) {
       expect(summarize(readSql(`DELETE FROM t WHERE ${filter}`, { dialect }).writes)).toEqual(["delete t"]);
     }

@@ -1,12 +1,12 @@
 // Lays files out as a user's project, below the repository so that the real libraries resolve.
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import parser from "@typescript-eslint/parser";
 import { Linter } from "eslint";
 import ts from "typescript";
-import { afterAll } from "vitest";
 import { plugin } from "../../src/plugin";
+import { sharingHost } from "./compiler-host";
+import { generatePrismaClient } from "./prisma-client";
 
 export const REPOSITORY = path.resolve(__dirname, "../..");
 
@@ -26,7 +26,10 @@ export const COMPILER_OPTIONS = {
 
 const SOURCE = /\.[cm]?[jt]sx?$/;
 const folders = [];
-afterAll(() => folders.splice(0).forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+
+export function removeProjects() {
+  for (const folder of folders.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+}
 
 export function layOut(files, compilerOptions = {}) {
   const scratch = path.join(REPOSITORY, ".cache", "projects");
@@ -34,42 +37,22 @@ export function layOut(files, compilerOptions = {}) {
   const root = fs.mkdtempSync(path.join(scratch, "p-"));
   folders.push(root);
   const tsconfig = JSON.stringify({ compilerOptions: { ...COMPILER_OPTIONS, ...compilerOptions } });
-  for (const [name, text] of Object.entries({
-    "eslint.config.mjs": "export default [];",
-    "tsconfig.json": tsconfig,
-    ...files,
-  })) {
+  const all = { "eslint.config.mjs": "export default [];", "tsconfig.json": tsconfig, ...files };
+  for (const [name, text] of Object.entries(all)) {
     fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
     fs.writeFileSync(path.join(root, name), text);
   }
-  if (Object.keys(files).some((name) => name.startsWith("prisma/"))) generatePrismaClient(root);
+  if (Object.keys(files).some((name) => name.startsWith("prisma/"))) generatePrismaClient(root, all);
   return root;
 }
-
-function generatePrismaClient(root) {
-  // Generating never runs the schema engine, and naming any file as the engine stops its download.
-  const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
-  const cli = path.join(REPOSITORY, "node_modules/prisma/build/index.js");
-  execFileSync(process.execPath, [cli, "generate", "--schema", "prisma"], { cwd: root, env, stdio: "pipe" });
-}
-
-/** Parsing the libraries' declarations is most of a program's cost, so the programs of one test file share them. */
-const libraryFiles = new Map();
 
 export function compile(root, names) {
   const { config } = ts.readConfigFile(path.join(root, "tsconfig.json"), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  const host = ts.createCompilerHost(options, true);
-  const parse = host.getSourceFile;
-  host.getSourceFile = (name, ...rest) => {
-    if (name.startsWith(root)) return parse(name, ...rest);
-    if (!libraryFiles.has(name)) libraryFiles.set(name, parse(name, ...rest));
-    return libraryFiles.get(name);
-  };
   return ts.createProgram(
     names.map((name) => path.join(root, name)),
     options,
-    host,
+    sharingHost(options),
   );
 }
 

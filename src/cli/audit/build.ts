@@ -1,9 +1,10 @@
 import type { Entity } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
-import { manifest } from "../../support/manifest";
-import { formatCondition, formatTag } from "../../policy/marker";
-import type { Policy } from "../../policy/policy";
+import { formatTag } from "../../policy/marker";
+import { formatCondition } from "../../policy/marker-condition";
 import { relativePath } from "../../policy/paths";
+import type { Policy } from "../../policy/policy";
+import { manifest } from "../../support/manifest";
 import { byText, type LoadedProject } from "../project/load";
 import { byPlace, codeOf, fileAndLine, functionAround, innerPlace, placeIn } from "../project/places";
 import { type Subject, Subjects } from "../project/subjects";
@@ -54,7 +55,7 @@ function policiesOf(root: string, { policy, fields }: Entity): AuditedPolicy[] {
 
 function operationOf({ finding }: Entry): AuditedWrite["operation"] {
   if (finding.kind === "hatch") return "hatch";
-  return !finding.entity && finding.isRawSql ? "unknown" : finding.operation;
+  return !finding.entity && (finding.isRawSql ?? finding.gaveUp) ? "unknown" : finding.operation;
 }
 
 function writeOf(root: string, entry: Entry): AuditedWrite {

@@ -1,7 +1,7 @@
 // Sorts the project's writes and hatches by the protected entity that they reach.
+import type { AnyFinding } from "../../engine/findings";
 import { UNKNOWN_TABLE } from "../../entities/entity";
 import { judge } from "../../entities/judge";
-import type { Finding } from "../../engine/findings";
 import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
 import type { Report } from "../project/reports";
@@ -34,7 +34,7 @@ export function entriesOf(
   const faults = files.flatMap((at) =>
     judgedFaultsIn(at, reportsByFile.get(at.file) ?? []).map((fault) => ({ ...fault, at })),
   );
-  const verdicts = new Map<Finding, Verdict>(faults.map((fault) => [fault.finding, fault]));
+  const verdicts = new Map<AnyFinding, Verdict>(faults.map((fault) => [fault.finding, fault]));
 
   const hatches = faults.flatMap((fault): Entry | [] => {
     if (fault.finding.kind !== "hatch") return [];

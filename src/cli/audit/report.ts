@@ -27,7 +27,8 @@ export type Cause =
   | "entity"
   | "payload"
   | "defaultCascade"
-  | "otherName";
+  | "otherName"
+  | "gaveUp";
 
 export interface Located {
   readonly file: string;

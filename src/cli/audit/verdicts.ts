@@ -1,9 +1,10 @@
 // Gives each fault its status. What is a violation is taken from ESLint's own reports, never decided again.
 import type ts from "typescript";
-import { type Fault, GRADES, reportedNode } from "../../engine/analysis";
+import { type Fault, GRADES, reportedNode } from "../../engine/findings";
 import { UNKNOWN_TABLE } from "../../entities/entity";
-import type { HatchFinding, WriteFinding } from "../../engine/findings";
 import { GUARDING_RULES } from "../../hatches/directives";
+import type { HatchFinding } from "../../hatches/domain";
+import type { WriteFinding } from "../../records/findings";
 import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
 import { byPlace, placeIn } from "../project/places";
@@ -34,6 +35,7 @@ export function allowedStatus(allowedBy: NonNullable<Fault["allowedBy"]>): Statu
 function verdictOf(at: ProjectFile, { finding, grade, allowedBy }: EntityFault, report?: Report): Verdict {
   if (allowedBy) return { status: allowedStatus(allowedBy) };
   if (report) return verdictOfReport(report);
+  if (finding.kind === "write" && finding.gaveUp) return { status: "unresolved", cause: "gaveUp" };
   if (grade === "certain") return { status: "suppressed", cause: at.rules ? "ruleOff" : "notLinted" };
   if (grade === "impliedCascade") return { status: "unresolved", cause: "defaultCascade" };
   return {
@@ -45,7 +47,7 @@ function verdictOf(at: ProjectFile, { finding, grade, allowedBy }: EntityFault, 
 /** The rules make one report for a chain of calls, and it speaks for every fault there that is as sure. */
 export function judgedFaultsIn(at: ProjectFile, reports: readonly Report[]): JudgedFault[] {
   const byChain = new Map<ts.Node, EntityFault[]>();
-  for (const fault of at.analysis.allFaultsIn(at.source, at.globRoot)) {
+  for (const fault of at.analysis.faultsIn(at.source, at.globRoot, "all")) {
     const { kind } = fault.finding;
     if ((kind === "write" || kind === "hatch") && fault.grade !== "unmarkedTable")
       addTo(byChain, reportedNode(fault.finding), fault as EntityFault);

@@ -1,8 +1,10 @@
 // Plain sentences, for a reader who has neither the code nor the plugin's docs.
 import { listText } from "../../../rules/support/wording";
-import type { HatchFinding, WriteFinding } from "../../engine/findings";
-import { formatCondition } from "../../policy/marker";
+import type { HatchFinding } from "../../hatches/domain";
+import { formatCondition } from "../../policy/marker-condition";
 import type { Policy } from "../../policy/policy";
+import type { WriteFinding } from "../../records/findings";
+import { describeCause } from "../../support/give-up";
 import { counted } from "../terminal";
 import { type Audit, type AuditedPolicy, type AuditedWrite, type Cause, type Status, STATUSES } from "./report";
 
@@ -56,6 +58,7 @@ export const CAUSE_WORDS: Readonly<Record<Cause, string>> = {
   entity: "the entity cannot be told",
   payload: "the fields are chosen at run time",
   defaultCascade: "only if the database has the ORM's default cascade",
+  gaveUp: "the analysis gave up",
   otherName: "the marker is not in force under that name or in that file",
 };
 
@@ -89,7 +92,8 @@ export function describePolicy({ readonly, deletable, except, when }: Policy, is
 /** `named` is the entity that the code names, where that is not the one being audited. */
 export function describeWrite(finding: WriteFinding | HatchFinding, named?: string): string {
   if (finding.kind === "hatch") return HATCH_WORDS[finding.form](finding.name);
-  const { entity, operation, fields, mutation, cascade, isRawSql, through = [] } = finding;
+  const { entity, operation, fields, mutation, cascade, isRawSql, through = [], gaveUp } = finding;
+  if (gaveUp) return `May write, behind ${describeCause(gaveUp)}`;
   if (!entity && isRawSql) return "Runs SQL";
   const verb = { insert: "Inserts", update: mutation ? "Changes" : "Updates", delete: "Deletes" }[operation];
   const object = operation === "update" && fields.names.length > 0 ? listText(fields.names) : "records";

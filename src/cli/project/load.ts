@@ -105,7 +105,7 @@ function withoutTypes(root: string, unread: readonly UnreadFile[], results: read
 function restOfPrograms(root: string, linted: readonly ProjectFile[]): ProjectFile[] {
   const known = new Set(linted.map(({ file }) => file));
   return [...new Set(linted.map(({ analysis }) => analysis))].flatMap((analysis) =>
-    analysis.flow.project.sourceFiles.flatMap((source) => {
+    analysis.services.project.sourceFiles.flatMap((source) => {
       const file = relativePath(root, source.fileName);
       if (known.has(file)) return [];
       known.add(file);
@@ -158,6 +158,6 @@ export async function loadProject(
     files: [...linted, ...rest].sort((a, b) => byText(a.file, b.file)),
     unread: skipped.filter(({ file, error }) => error !== undefined || !inPrograms.has(file)),
     reports: results.flatMap((result) => reportsIn(root, result, suppressions)),
-    catalogs: [...new Set(linted.map(({ analysis }) => analysis.flow.catalog))],
+    catalogs: [...new Set(linted.map(({ analysis }) => analysis.services.catalog))],
   };
 }

@@ -1,8 +1,8 @@
 import ts from "typescript";
 import { spanOf } from "../../../rules/support/wording";
-import type { WriteFinding } from "../../engine/findings";
-import { isFunction, lineOf, nameOf, wrapped } from "../../syntax/nodes";
 import { relativePath } from "../../policy/paths";
+import type { WriteFinding } from "../../records/findings";
+import { isFunction, lineOf, nameOf, wrapped } from "../../syntax/nodes";
 import { byText, type ProjectFile } from "./load";
 
 export interface FilePlace {

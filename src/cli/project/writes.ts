@@ -1,20 +1,22 @@
 // Every write in the project, and which entities those that are not pinned down could reach.
-import ts from "typescript";
-import { type Allowance, allowanceFor } from "../../engine/allowances";
+import type ts from "typescript";
+import { allowanceFor } from "../../engine/allowances";
+import type { Allowance } from "../../engine/findings";
 import { sqlName, UNKNOWN_TABLE } from "../../entities/entity";
 import type { Operation } from "../../entities/judge";
-import type { WriteFinding } from "../../engine/findings";
-import { unitOf } from "../../syntax/units";
+import { stepsOf } from "../../interpreter/mutations";
 import type { Fields } from "../../policy/fields";
 import { functionName, usesIn } from "../../program/call-search";
+import type { WriteFinding } from "../../records/findings";
 import { memo } from "../../support/memo";
 import { contains } from "../../syntax/nodes";
+import { unitOf } from "../../syntax/units";
 import type { Terminal } from "../terminal";
 import type { ProjectFile } from "./load";
 import type { Subject, Subjects } from "./subjects";
 
 /** What cannot be read of a write. */
-export type Unknown = "sql" | "table" | "entity" | "payload";
+export type Unknown = "sql" | "table" | "entity" | "payload" | "gaveUp";
 
 export interface ProjectWrite {
   readonly at: ProjectFile;
@@ -36,22 +38,20 @@ export function nodeKey(node: ts.Node): string {
 }
 
 /** From the finding's site down to the assignment or library call itself. */
-export function callsOnWay({ trail, node }: WriteFinding): ts.Node[] {
-  const calls: ts.Node[] = [];
-  for (let step = trail; step; step = step.next) calls.push(step.call);
-  return [...calls, node];
+export function callsOnWay({ trace, node }: WriteFinding): ts.Node[] {
+  return [...stepsOf(trace).map(({ call }) => call), node];
 }
 
 function isCalledIn({ source, analysis }: ProjectFile, name: string, fn: ts.Node): boolean {
-  return usesIn(analysis.flow.project.resolver, source, name).some(
+  return usesIn(analysis.services.project.resolver, source, name).some(
     ({ call, isCallback, targets }) =>
-      !isCallback && !contains(fn, call) && targets.some((each) => nodeKey(each) === nodeKey(fn)),
+      call !== undefined && !isCallback && !contains(fn, call) && targets.some((each) => nodeKey(each) === nodeKey(fn)),
   );
 }
 
 function callersTest(files: readonly ProjectFile[], findings: readonly WriteFinding[]): (of: WriteFinding) => boolean {
   const passedThrough = new Set(
-    findings.flatMap(({ node, trail }) => (trail ? `${nodeKey(node)} ${nodeKey(trail.next?.call ?? node)}` : [])),
+    findings.flatMap(({ node, trace }) => (trace ? `${nodeKey(node)} ${nodeKey(trace.next?.call ?? node)}` : [])),
   );
   const isCalled = memo((fn: ts.Node) => {
     const name = functionName(fn);
@@ -63,7 +63,8 @@ function callersTest(files: readonly ProjectFile[], findings: readonly WriteFind
     (passedThrough.has(`${nodeKey(node)} ${nodeKey(site)}`) || (isRawSql === true && isCalled(unitOf(site))));
 }
 
-function unknownOf({ entity, isRawSql, operation }: WriteFinding, fields: Fields): Unknown | undefined {
+function unknownOf({ entity, isRawSql, operation, gaveUp }: WriteFinding, fields: Fields): Unknown | undefined {
+  if (gaveUp) return "gaveUp";
   if (!entity) return isRawSql ? "sql" : "entity";
   if (entity === UNKNOWN_TABLE) return "table";
   return operation === "update" && fields.rest === "unknown" ? "payload" : undefined;
@@ -71,7 +72,7 @@ function unknownOf({ entity, isRawSql, operation }: WriteFinding, fields: Fields
 
 export function writesIn(files: readonly ProjectFile[], subjects: Subjects, terminal: Terminal): ProjectWrite[] {
   const found = files.flatMap((at, index) => {
-    terminal.progress(`Finding writes in file ${index + 1} of ${files.length}`);
+    terminal.progress(`AnyFinding writes in file ${index + 1} of ${files.length}`);
     return at.analysis.findingsIn(at.source).flatMap((finding) => (finding.kind === "write" ? { at, finding } : []));
   });
   const hasCallers = callersTest(
@@ -88,10 +89,13 @@ export function writesIn(files: readonly ProjectFile[], subjects: Subjects, term
       at,
       finding,
       subject: entity && entity !== UNKNOWN_TABLE ? subjects.of(entity) : undefined,
-      operations: unknown === "sql" ? ["insert", "update", "delete"] : [operation],
+      operations:
+        unknown === "sql" || (!entity && finding.gaveUp && !finding.mutation)
+          ? ["insert", "update", "delete"]
+          : [operation],
       fields,
       unknown,
-      allowedBy: allowanceFor(at.analysis.flow, at.globRoot, finding),
+      allowedBy: allowanceFor(at.analysis.services, at.globRoot, finding),
       isLeftToCallers,
     };
   });
@@ -101,13 +105,16 @@ export function writesIn(files: readonly ProjectFile[], subjects: Subjects, term
 export function couldReach(subjects: Subjects, write: ProjectWrite, subject: Subject): boolean {
   const { entity } = subject;
   const { subject: named, finding, fields, unknown } = write;
-  if (entity.table === undefined || named === subject || write.isLeftToCallers || finding.mutation) return false;
+  // Code that was not followed may also write in memory, to a type that has no table.
+  const isBlind = finding.gaveUp !== undefined && !named;
+  if (!isBlind && (entity.table === undefined || named === subject || write.isLeftToCallers || finding.mutation))
+    return false;
   if (!named) {
     const hasColumns = !entity.listsAllFields || fields.names.every((name) => entity.field(name));
     return hasColumns && (unknown !== "entity" || subject.place !== undefined);
   }
   const { table } = named.entity;
-  if (table !== undefined && sqlName(table) !== sqlName(entity.table)) return false;
+  if (table !== undefined && sqlName(table) !== sqlName(entity.table ?? "")) return false;
   const lineage = subjects.lineage(subject);
   if (lineage.includes(named)) return true;
   // Classes that share a table by inheritance keep to their own rows. Another model of the table does not.

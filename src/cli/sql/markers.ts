@@ -1,6 +1,7 @@
 // Turns the markers of one model into guards.
 import { type Field, sqlName } from "../../entities/entity";
-import { formatCondition, formatTag } from "../../policy/marker";
+import { formatTag } from "../../policy/marker";
+import { formatCondition } from "../../policy/marker-condition";
 import type { Policy } from "../../policy/policy";
 import type { Columns, Guard, Lookup, Warn } from "./guard";
 import { hasColumn, leavesOf, type Mapping } from "./naming";

@@ -8,8 +8,8 @@ import { MIKRO_ORM } from "../../libraries/mikro-orm/properties";
 import { mongoose } from "../../libraries/mongoose";
 import { TYPEORM } from "../../libraries/typeorm/models";
 import type { Literal } from "../../policy/predicate";
-import { indexOf } from "../../syntax/file-index";
 import { weakMemo } from "../../support/memo";
+import { indexOf } from "../../syntax/file-index";
 import { calledName, findAll, nameOf, unwrap } from "../../syntax/nodes";
 
 /** A model as one program sees it. */

@@ -1,6 +1,6 @@
 // What the code does to each entity, as far as a marker on it would care.
-import { addTo } from "../../support/memo";
 import { isIn } from "../../policy/paths";
+import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
 import { couldReach, type ProjectWrite } from "../project/writes";
@@ -19,7 +19,7 @@ export interface Evidence {
 }
 
 export function isTest({ analysis, globRoot, source }: ProjectFile): boolean {
-  return isIn("tests", analysis.flow.settings, globRoot, source.fileName);
+  return isIn("tests", analysis.services.settings, globRoot, source.fileName);
 }
 
 function counts({ allowedBy, at }: ProjectWrite): boolean {

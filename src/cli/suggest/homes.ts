@@ -1,8 +1,8 @@
 // Where a marker for an entity or a field would be written.
 import ts from "typescript";
 import type { Field } from "../../entities/entity";
-import { addTo } from "../../support/memo";
 import { isIn, relativePath } from "../../policy/paths";
+import { addTo } from "../../support/memo";
 import type { LoadedProject, ProjectFile } from "../project/load";
 import type { FilePlace } from "../project/places";
 import { placeOfName, type Subject } from "../project/subjects";
@@ -41,7 +41,7 @@ export class Homes {
   isWanted({ entity, place }: Subject): boolean {
     const at = place && !entity.model?.place ? this.files.get(place.file) : undefined;
     if (!at) return true;
-    const isInMigration = isIn("migrations", at.analysis.flow.settings, at.globRoot, at.source.fileName);
+    const isInMigration = isIn("migrations", at.analysis.services.settings, at.globRoot, at.source.fileName);
     return !isTest(at) && !isInMigration && (at.rules !== undefined || this.project.target.paths.length === 0);
   }
 

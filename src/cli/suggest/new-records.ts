@@ -1,14 +1,15 @@
 // A helper that is only ever handed new records updates nothing. The analysis looks at a helper's callers only
 // where a marker forbids its write, so it is asked again as if the entities in question had one.
 import ts from "typescript";
-import { Analysis } from "../../engine/analysis";
-import type { WriteFinding } from "../../engine/findings";
-import { unitOf } from "../../syntax/units";
+import { type Analysis, analysisOf } from "../../engine/analysis";
+import { isIn } from "../../policy/paths";
+import { allCallersAllow } from "../../records/callers";
+import type { WriteFinding } from "../../records/findings";
 import { orGiveUp } from "../../support/give-up";
 import { memo } from "../../support/memo";
-import { declarationOf } from "../../syntax/scope";
 import { isThis, rootOf } from "../../syntax/nodes";
-import { allCallersAllow } from "../../records/callers";
+import { declarationOf } from "../../syntax/scope";
+import { unitOf } from "../../syntax/units";
 import type { ProjectWrite } from "../project/writes";
 
 /** A parameter or `this`, or a part of one. */
@@ -18,8 +19,8 @@ export function isParameter(expression: ts.Expression): boolean {
   return isThis(root) || (declaration !== undefined && ts.isParameter(declaration));
 }
 
-function changesParameter({ mutation, trail }: WriteFinding): boolean {
-  return !trail && mutation?.target !== undefined && isParameter(mutation.target);
+function changesParameter({ mutation, trace }: WriteFinding): boolean {
+  return !trace && mutation?.target !== undefined && isParameter(mutation.target);
 }
 
 export function writesOnNewRecords(writes: readonly ProjectWrite[]): Set<ProjectWrite> {
@@ -28,18 +29,29 @@ export function writesOnNewRecords(writes: readonly ProjectWrite[]): Set<Project
   );
   const isOnRecord = ({ finding }: ProjectWrite): boolean => finding.route === "record" && !finding.cascade;
   const markers = Object.fromEntries(updates.filter(isOnRecord).map(({ finding }) => [finding.entity?.name ?? "", ""]));
-  const trialOf = memo(
-    ({ flow: { project, settings } }: Analysis) =>
-      new Analysis(project, { ...settings, entities: { ...markers, ...settings.entities } }).flow,
+  const trialOf = memo(({ services: { project, settings } }: Analysis) =>
+    analysisOf(project.program, { ...settings, entities: { ...markers, ...settings.entities } }),
   );
   const isOnNewRecord = ({ at, finding: { site, entity } }: ProjectWrite): boolean => {
-    const flow = trialOf(at.analysis);
-    const checks = flow.summaries
+    const trial = trialOf(at.analysis);
+    const isTest = ({ fileName }: ts.SourceFile): boolean =>
+      isIn("tests", trial.services.settings, at.globRoot, fileName);
+    const checks = trial
       .findingsOf(unitOf(site))
       .flatMap((each) =>
         each.kind === "write" && each.site === site && each.entity?.name === entity?.name ? [each.callers] : [],
       );
-    return checks.length > 0 && checks.every((check) => check && orGiveUp(() => allCallersAllow(flow, check), false));
+    return (
+      checks.length > 0 &&
+      checks.every(
+        (check) =>
+          check &&
+          orGiveUp(
+            () => allCallersAllow(trial.services, check, isTest),
+            () => false,
+          ),
+      )
+    );
   };
 
   // Asking is dear. Once an entity is known to be updated, only the likeliest helpers are worth it for their columns.

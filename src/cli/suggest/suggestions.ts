@@ -1,7 +1,7 @@
 import { type Field, sqlName } from "../../entities/entity";
 import { isSameField } from "../../entities/judge";
-import { unitOf } from "../../syntax/units";
 import { argumentsOf, isCall, receiverOf } from "../../syntax/nodes";
+import { unitOf } from "../../syntax/units";
 import { byText, type LoadedProject, mentions, type UnreadFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
 import { callsOnWay, type ProjectWrite } from "../project/writes";

@@ -1,5 +1,5 @@
-import { addTo } from "../../support/memo";
 import { relativePath } from "../../policy/paths";
+import { addTo } from "../../support/memo";
 import { CAUSE_WORDS } from "../audit/wording";
 import { byPlace, codeOf, fileAndLine, innerPlace, placeIn } from "../project/places";
 import type { Subject } from "../project/subjects";

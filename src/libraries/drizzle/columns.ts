@@ -1,10 +1,10 @@
 // A table's columns and constraints, from the builders that spell them.
 import ts from "typescript";
 import type { ModelField, Relation } from "../../entities/model";
-import { calledName, findAll, isAccess, keyOf } from "../../syntax/nodes";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, itemsOf, propertyOf } from "../../evaluate/structure";
+import { calledName, findAll, isAccess, keyOf } from "../../syntax/nodes";
 
 const ACTIONS: Readonly<Record<string, Relation["onDelete"]>> = {
   cascade: "cascade",

@@ -1,16 +1,15 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
-import { calledName, contains, isAccess, isCall, keyOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { type Entry, itemsOf } from "../../evaluate/structure";
+import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { WIDENINGS } from "../../support/limits";
+import { calledName, contains, isAccess, isCall, keyOf } from "../../syntax/nodes";
 import type { Entities } from "../entities";
 import { equalTo, sqlCondition } from "../filters";
 import { SqlReader } from "./sql";
 import { DRIZZLE } from "./tables";
-
-const MAX_NESTING = 12;
 
 /** The operator calls that a condition may be. A relational query takes a function that returns one. */
 function operatorsOf(condition: Operand): (CallSite | undefined)[] {
@@ -54,7 +53,7 @@ export class FilterReader {
   /** The columns that the condition is sure to compare with a value. */
   equalities(condition: Operand, depth = 0): Entry[] {
     const [call, ...others] = operatorsOf(condition);
-    if (!call || others.length > 0 || depth > MAX_NESTING) return [];
+    if (!call || others.length > 0 || depth > WIDENINGS.conditionDepth.most) return [];
     if (call.name === "and") return termsOf(call).flatMap((term) => this.equalities(term, depth + 1));
     const [name, ...rest] = (call.name === "eq" ? this.pathOf(call.arg(0)) : undefined) ?? [];
     return name !== undefined && rest.length === 0 ? [{ name, value: call.arg(1) }] : [];
@@ -73,7 +72,7 @@ export class FilterReader {
   }
 
   private read(condition: Operand, depth: number): Predicate {
-    if (!condition.exists || depth > MAX_NESTING) return UNKNOWN;
+    if (!condition.exists || depth > WIDENINGS.conditionDepth.most) return UNKNOWN;
     return anyOf(operatorsOf(condition).map((call) => (call ? this.operator(call, depth + 1) : UNKNOWN)));
   }
 

@@ -1,13 +1,13 @@
 import { type Entity, sqlName } from "../../entities/entity";
+import { CallSite } from "../../evaluate/call-site";
+import type { Operand } from "../../evaluate/operand";
+import { entriesOf, type Entry, fieldsOf, itemsOf, propertyOf } from "../../evaluate/structure";
+import { textsOf } from "../../evaluate/text";
 import { ANY_VALUE, TRUTHY } from "../../policy/constraint";
 import { type Fields, withoutFields } from "../../policy/fields";
 import { anyOf, type Predicate } from "../../policy/predicate";
+import type { Dialect } from "../../sql/nodes";
 import { isAccess, keyOf } from "../../syntax/nodes";
-import { CallSite } from "../../evaluate/call-site";
-import type { Operand } from "../../evaluate/operand";
-import { type Entry, entriesOf, fieldsOf, itemsOf, propertyOf } from "../../evaluate/structure";
-import { textsOf } from "../../evaluate/text";
-import type { Dialect } from "../../sql/reader";
 import type { Adapter, CallReader, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";
@@ -209,6 +209,8 @@ const execute: CallReader = (call, lookup) => {
 const forAll = (names: string, reader: CallReader): Record<string, CallReader> =>
   Object.fromEntries(names.split(" ").map((name) => [name, reader]));
 
+const LOADS = "findFirst findMany from where orderBy limit offset for returning";
+
 export const drizzle: Adapter = {
   packages: DRIZZLE,
   models: tablesOf,
@@ -217,12 +219,14 @@ export const drizzle: Adapter = {
     const table = tableOfRow(type, project);
     return table && [table.constant];
   },
+  markerHint: /View\b/,
+  loads: LOADS.split(" "),
   calls: {
     insert: (call, lookup) => (isOnDatabase(call) ? { writes: inserts(lookup.ofModel(call.arg(0))) } : undefined),
     set: update,
     delete: remove,
     ...forAll("onConflictDoUpdate onDuplicateKeyUpdate", upsert),
-    ...forAll("findFirst findMany from where orderBy limit offset for returning", rows),
+    ...forAll(LOADS, rows),
     ...forAll("execute run all get values", execute),
   },
 };

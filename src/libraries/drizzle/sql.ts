@@ -1,11 +1,12 @@
 // The text of a `sql` value.
 import ts from "typescript";
-import { isAccess, isCall, keyOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
+import { exceeds } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { itemsOf } from "../../evaluate/structure";
 import { concatenate, type FragmentReader, joinTexts, type Texts, textsOf } from "../../evaluate/text";
-import { type Dialect, HOLE } from "../../sql/reader";
+import { type Dialect, HOLE } from "../../sql/nodes";
+import { isAccess, isCall, keyOf } from "../../syntax/nodes";
 import type { Entities } from "../entities";
 import { boundValue, fragmentTexts, taggedTexts } from "../sql-text";
 import { DRIZZLE } from "./tables";
@@ -59,7 +60,10 @@ export class SqlReader {
   }
 
   private part(operand: Operand): Texts {
-    return (operand.context.depth < 16 ? this.texts(operand) : undefined) ?? boundValue(operand);
+    return (
+      (exceeds(operand.context, "nesting", operand.context.depth) ? undefined : this.texts(operand)) ??
+      boundValue(operand)
+    );
   }
 
   private built(call: CallSite): Texts {

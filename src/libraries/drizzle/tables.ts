@@ -3,16 +3,24 @@ import ts from "typescript";
 import { placeOf } from "../../entities/markers";
 import type { Model, ModelField } from "../../entities/model";
 import { tagOn } from "../../entities/tags";
-import { packageOfFile } from "../../program/packages";
-import { addTo, weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { initializerOf } from "../../program/resolver";
-import { calledName, findAll, isFunction, nameOf, receiverOf, returnedExpressions, unwrap } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import { insideCall, Operand } from "../../evaluate/operand";
 import { textsOf } from "../../evaluate/text";
-import { HOLE } from "../../sql/reader";
+import { packageOfFile } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
+import { HOLE } from "../../sql/nodes";
+import { addTo, weakMemo } from "../../support/memo";
+import {
+  calledName,
+  findAll,
+  initializerOf,
+  isFunction,
+  nameOf,
+  receiverOf,
+  returnedExpressions,
+  unwrap,
+} from "../../syntax/nodes";
 import { fieldsOfTable } from "./columns";
 
 export const DRIZZLE = ["drizzle-orm"];
@@ -162,7 +170,7 @@ const definedIn = (file: ts.SourceFile): ts.Node[] => (file.isDeclarationFile ? 
 const compiledIn = (file: ts.SourceFile): ReturnType<typeof declaredTablesIn> =>
   file.isDeclarationFile && isOwn(file) ? declaredTablesIn(file) : [];
 
-export const tablesOf = lasting((project): readonly Table[] => {
+export const tablesOf = projectQuery((project): readonly Table[] => {
   const rowTypes = new Map<ts.Node, ts.Node[]>();
   for (const { alias, name } of project.found(ROW_HINT, ownRowTypesIn, "all"))
     for (const constant of project.types.declarationsAt(name)) addTo(rowTypes, constant, alias);

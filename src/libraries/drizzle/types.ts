@@ -1,12 +1,12 @@
 // From the type of a table or of a row to the table's constant.
 import ts from "typescript";
 import { packageOf } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
 import { addTo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
 import { nameOf } from "../../syntax/nodes";
 import { DRIZZLE, type Table, tablesOf } from "./tables";
 
-const byColumn = lasting((project) => {
+const byColumn = projectQuery((project) => {
   const tables = new Map<ts.Node | undefined, Table[]>();
   for (const table of tablesOf(project))
     for (const { declaration } of table.fields) if (declaration) addTo(tables, declaration, table);

@@ -1,15 +1,17 @@
 // One mutable builder serves every operation, and its calls come in any order.
 import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
-import { declaredAs } from "../../program/packages";
-import { referencesTo } from "../../syntax/scope";
-import { findOwn, isAccess, isFunction, isThis, keyOf, parametersOf, wrapped } from "../../syntax/nodes";
-import { isResultUnused } from "../../syntax/uses";
 import { CallSite, callsOn } from "../../evaluate/call-site";
+import { exceeds } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf } from "../../evaluate/structure";
 import { type FragmentReader, type Texts, textsOf } from "../../evaluate/text";
-import { HOLE, readSql } from "../../sql/reader";
+import { declaredAs } from "../../program/packages";
+import { HOLE } from "../../sql/nodes";
+import { readSql } from "../../sql/reader";
+import { findOwn, isAccess, isFunction, isThis, keyOf, parametersOf, wrapped } from "../../syntax/nodes";
+import { referencesTo } from "../../syntax/scope";
+import { isResultUnused } from "../../syntax/uses";
 import type { Entities } from "../entities";
 import { boundOperand, fragmentsOf, fragmentTexts, identifierTexts, withPlaceholders } from "../sql-text";
 import { anyTable, insertTexts, parseTable, type Table, type TableName } from "../table-builders";
@@ -120,7 +122,10 @@ export function rawTexts(statement: Operand, bindings: Operand): Texts {
   const isLone = bindings.exists && bindings.literals() !== undefined && !boundOperand(bindings, 0).exists;
   return withPlaceholders(texts, bindings, (placeholder, bound) => {
     const value = isLone ? bindings : bound;
-    const spliced = value.node && statement.context.depth < 16 ? fragmentTexts(value, sqlFragment) : undefined;
+    const spliced =
+      value.node && !exceeds(statement.context, "nesting", statement.context.depth)
+        ? fragmentTexts(value, sqlFragment)
+        : undefined;
     if (spliced || (placeholder !== "??" && !placeholder.endsWith(":"))) return spliced;
     return value.exists ? (value.find(isOpen).length > 0 ? [HOLE] : identifierTexts(value)) : [HOLE];
   });

@@ -1,15 +1,15 @@
 import ts from "typescript";
-import { allOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
-import { isFunction, wrapped } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { entriesOf } from "../../evaluate/structure";
 import type { Texts } from "../../evaluate/text";
+import { allOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { WIDENINGS } from "../../support/limits";
+import { isFunction, wrapped } from "../../syntax/nodes";
 import { chainFilter, comparison, equalTo, objectFilter, sqlCondition, type Term } from "../filters";
 import { hasLooseOr } from "../table-builders";
 import { callsInCallback, isConnective, rawTexts } from "./builder";
 
 const WHERE = /^(?:(or)W|andW|w)here(Not)?(\w*)$/;
-const MAX_NESTING = 8;
 
 /** The SQL of `whereRaw(sql)` or `where(knex.raw(sql))`. */
 function rawCondition(link: CallSite): Texts | undefined {
@@ -28,7 +28,7 @@ function condition(link: CallSite, form: string, nesting: number): Predicate {
   if (form !== "" && form !== "Wrapped") return UNKNOWN;
   if (link.args.length > 2) return comparison(subject, value.string(), link.arg(2));
   if (link.args.length > 1) return comparison(subject, "=", value);
-  const grouped = nesting < MAX_NESTING ? callsInCallback(subject) : [];
+  const grouped = nesting < WIDENINGS.conditionDepth.most ? callsInCallback(subject) : [];
   if (grouped.length > 0) return builderFilter(grouped, nesting + 1);
   return subject.node && isFunction(subject.node) ? UNKNOWN : objectFilter(subject, { operators: {} });
 }

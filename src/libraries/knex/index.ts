@@ -1,9 +1,9 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { ALL_FIELDS, type Fields, mergeFields, UNKNOWN_FIELDS } from "../../policy/fields";
-import { isCall, wrapped } from "../../syntax/nodes";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import { fieldsOf, fieldsOfEither, isString, itemsOf } from "../../evaluate/structure";
+import { ALL_FIELDS, type Fields, mergeFields, UNKNOWN_FIELDS } from "../../policy/fields";
+import { isCall, wrapped } from "../../syntax/nodes";
 import type { Adapter, CallReader, Result, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { columnUpdates, continuesUntyped, resolveAliases, startsInCallback, type Table } from "../table-builders";
@@ -127,6 +127,7 @@ export const knex: Adapter = {
   migrationTypes: ["Migration", "Seed"],
   models,
   owns: (call) => call.isFrom(KNEX) || continuesUntyped(call, KNEX),
+  loads: LOADS.split(/\s+/),
   calls: {
     ...Object.fromEntries(LOADS.split(/\s+/).map((name) => [name, load])),
     ...Object.fromEntries(Object.keys(OPERATIONS).map((name) => [name, operate])),

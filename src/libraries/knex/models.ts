@@ -1,13 +1,13 @@
 import ts from "typescript";
 import { sqlName } from "../../entities/entity";
 import type { Model } from "../../entities/model";
-import { indexOf } from "../../syntax/file-index";
-import { weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { calledName, findAll, isAccess, nameOf } from "../../syntax/nodes";
-import type { Types } from "../../program/types";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
+import { type Project, projectQuery } from "../../program/project";
+import type { Types } from "../../program/types";
+import { weakMemo } from "../../support/memo";
+import { indexOf } from "../../syntax/file-index";
+import { calledName, findAll, isAccess, nameOf } from "../../syntax/nodes";
 import { rowDeclarations, rowModel, tableMapModels, withSharedTypes } from "../row-types";
 import { parseTable } from "../table-builders";
 
@@ -67,13 +67,13 @@ function typedCallModel(project: Project, node: ts.CallExpression): Model | unde
   return row.length > 0 ? rowModel(parseTable(text).name, row) : undefined;
 }
 
-const declaredModels = lasting((project) =>
+const declaredModels = projectQuery((project) =>
   tableMapModels(project.types, KNEX, tableMaps(project), (entry) => rowTypeOf(project.types, entry)),
 );
 
-export const models = lasting((project): Model[] => {
+export const models = projectQuery((project): Model[] => {
   const declared = declaredModels(project);
-  const modelOf = project.carryover.memo(typedCallModel, (node: ts.CallExpression) => typedCallModel(project, node));
+  const modelOf = project.query(typedCallModel, (node: ts.CallExpression) => typedCallModel(project, node));
   const typed: Model[] = [];
   for (const model of project.found(HAS_TYPE_ARGUMENT, typedCallsIn).flatMap((node) => modelOf(node) ?? [])) {
     const isOfTable = ({ table = "" }: Model): boolean => sqlName(table) === sqlName(model.table ?? "");

@@ -1,8 +1,8 @@
 // Builders are immutable: a call counts only if its result goes on towards the query that is run.
 import ts from "typescript";
-import { wrapped } from "../../syntax/nodes";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
+import { wrapped } from "../../syntax/nodes";
 
 export const STARTS = ["insertInto", "replaceInto", "updateTable", "deleteFrom", "mergeInto"];
 

@@ -1,17 +1,16 @@
 import ts from "typescript";
-import { allOf, anyOf, not, type Predicate, UNKNOWN } from "../../policy/predicate";
-import { isCall } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, itemsOf } from "../../evaluate/structure";
+import { allOf, anyOf, not, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { WIDENINGS } from "../../support/limits";
+import { isCall } from "../../syntax/nodes";
 import { chainFilter, comparison, equalTo, sqlCondition, type Term } from "../filters";
 import { fragmentTexts } from "../sql-text";
 import { hasLooseOr } from "../table-builders";
 import { callbackOf, returnedChains } from "./chains";
 import { sqlFragment } from "./sql";
 import { KYSELY } from "./tables";
-
-const MAX_NESTING = 8;
 
 /** The arguments of `where`, `eb` and the like: a comparison, or one expression. */
 export function condition(call: CallSite, nesting = 0): Predicate {
@@ -21,7 +20,7 @@ export function condition(call: CallSite, nesting = 0): Predicate {
 }
 
 function expression(operand: Operand, nesting: number): Predicate {
-  if (nesting > MAX_NESTING) return UNKNOWN;
+  if (nesting > WIDENINGS.conditionDepth.most) return UNKNOWN;
   const returned = operand.returned();
   const origins = (returned.length > 0 ? returned : [operand]).flatMap((each) => each.origins());
   return anyOf(
@@ -59,7 +58,7 @@ function built(call: CallSite, nesting: number): Predicate {
 function termOf(link: CallSite, nesting: number): Term | undefined {
   if (link.name === "clearWhere") return { joins: "only", filter: UNKNOWN };
   if (link.name === "where") return { joins: "and", filter: condition(link) };
-  if (link.name !== "$call" || nesting > MAX_NESTING) return undefined;
+  if (link.name !== "$call" || nesting > WIDENINGS.conditionDepth.most) return undefined;
   const alternatives = returnedChains(callbackOf(link)).map((chain) => builderFilter(chain, nesting + 1));
   return { joins: "and", filter: anyOf(alternatives) };
 }

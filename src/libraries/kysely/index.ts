@@ -1,10 +1,11 @@
-import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
-import { anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { CallSite } from "../../evaluate/call-site";
+import { exceeds } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { fieldsOfEither } from "../../evaluate/structure";
 import { concatenate } from "../../evaluate/text";
-import { HOLE } from "../../sql/reader";
+import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
+import { anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { HOLE } from "../../sql/nodes";
 import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { fragmentTexts, parametersIn } from "../sql-text";
@@ -31,7 +32,6 @@ interface Builder {
 
 type Operation = (link: CallSite, builder: Builder) => Write[];
 
-const MAX_NESTING = 4;
 const TAKE_CALLBACKS = ["$if", "$call", "onConflict", "thenUpdate"];
 
 /** An object, a column with its value, or a callback that returns an object. */
@@ -58,7 +58,7 @@ const remove: Operation = (_link, { tables, joined, filter }) =>
 
 /** What a callback adds to the builder is reported with the rest of the chain. */
 const throughCallback: Operation = (link, builder) =>
-  (builder.nesting < MAX_NESTING ? returnedChains(callbackOf(link)) : []).flatMap((chain) =>
+  (exceeds(link.context, "nesting", builder.nesting) ? [] : returnedChains(callbackOf(link))).flatMap((chain) =>
     chain.flatMap((inner, index) => {
       // A `where` before `doUpdateSet` only picks the index.
       const filter = inner.name === "doUpdateSet" ? () => builderFilter(chain.slice(index)) : builder.filter;

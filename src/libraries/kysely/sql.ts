@@ -1,18 +1,17 @@
 import ts from "typescript";
-import { isCall } from "../../syntax/nodes";
+import { exceeds } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { itemsOf } from "../../evaluate/structure";
 import { type FragmentReader, joinTexts, type Texts, textsOf } from "../../evaluate/text";
-import { HOLE } from "../../sql/reader";
+import { HOLE } from "../../sql/nodes";
+import { isCall } from "../../syntax/nodes";
 import { boundValue, fragmentsOf, fragmentTexts, identifierTexts, taggedTexts } from "../sql-text";
 import { anyTable, insertTexts } from "../table-builders";
 import { KYSELY, tableMaps, tableNames } from "./tables";
 
-const MAX_DEPTH = 16;
-
 const builtSql: FragmentReader = fragmentsOf(KYSELY, (call) => {
   if (ts.isTaggedTemplateExpression(call.node)) return taggedTexts(call, sqlFragment);
-  if (call.context.depth > MAX_DEPTH) return [HOLE];
+  if (exceeds(call.context, "nesting", call.context.depth)) return [HOLE];
   const isOpen = anyTable(tableMaps(call.context.project));
   const identifier = (name: Operand): Texts => (name.find(isOpen).length > 0 ? [HOLE] : identifierTexts(name));
   const value = (item: Operand): Texts => fragmentTexts(item, sqlFragment) ?? boundValue(item);

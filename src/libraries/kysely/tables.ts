@@ -2,15 +2,15 @@ import ts from "typescript";
 import { type Entity, UNKNOWN_TABLE } from "../../entities/entity";
 import { isTypeDeclaration } from "../../entities/markers";
 import type { Model } from "../../entities/model";
-import { declaredAs, packageOfFile } from "../../program/packages";
-import { weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { findAll } from "../../syntax/nodes";
 import type { CallSite } from "../../evaluate/call-site";
 import { concreteType } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { itemsOf } from "../../evaluate/structure";
 import { textsOf } from "../../evaluate/text";
+import { declaredAs, packageOfFile } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { findAll } from "../../syntax/nodes";
 import type { Entities } from "../entities";
 import { isRowModel, rowDeclarations, tableMapModels, withSharedTypes } from "../row-types";
 import { anyTable, parseTable, type Table, type TableName } from "../table-builders";
@@ -48,9 +48,9 @@ function databaseGivenBy({ types }: Project, generic: Generic): ts.Node {
 }
 
 /** What has the type of each `DB` that the program gives to `Kysely<DB>`. */
-const databases = lasting((project): ts.Node[] => {
-  const { types, carryover } = project;
-  const takesDatabase = carryover.memo(databaseOf, (generic: Generic) => {
+const databases = projectQuery((project): ts.Node[] => {
+  const { types } = project;
+  const takesDatabase = project.query(databaseOf, (generic: Generic) => {
     const isStructured = types.at(databaseGivenBy(project, generic)).flags & ts.TypeFlags.StructuredType;
     return isStructured !== 0 && databaseOf(project, types.awaited(types.at(generic))) !== undefined;
   });
@@ -68,13 +68,13 @@ function typesOf({ types }: Project, nodes: readonly ts.Node[]): ts.Type[] {
 
 export const tableMaps = weakMemo((project: Project) => typesOf(project, databases(project)));
 
-/** A file that takes a `Kysely<DB>` is often the one being typed in, which ties `tableMaps` but leaves the `DB` as it is. */
+/** A file that takes a `Kysely<DB>` is often the one being typed in, which invalidates `databases` but leaves the `DB` as it is. */
 export function models(project: Project): Model[] {
-  const { types, carryover } = project;
+  const { types } = project;
   const nodes = databases(project);
   const read = (): Model[] => withSharedTypes(tableMapModels(types, KYSELY, typesOf(project, nodes)));
   const places = nodes.map((node) => `${node.getSourceFile().fileName}:${node.pos}`).join();
-  return carryover.memo(models, read)(places);
+  return project.query(models, read)(places);
 }
 
 export function tableNames(tables: Operand): TableName[] {

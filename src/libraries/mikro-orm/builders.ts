@@ -1,8 +1,8 @@
 import type { Entity } from "../../entities/entity";
-import { mergeFields, withoutFields } from "../../policy/fields";
-import { allOf, anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
 import type { CallSite } from "../../evaluate/call-site";
 import { fieldsNamedBy, fieldsOf, fieldsOfEither, isString, itemsOf } from "../../evaluate/structure";
+import { mergeFields, withoutFields } from "../../policy/fields";
+import { allOf, anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
 import type { CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { sqlCondition } from "../filters";

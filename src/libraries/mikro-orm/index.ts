@@ -1,12 +1,12 @@
 import ts from "typescript";
-import { mergeFields, withoutFields } from "../../policy/fields";
-import { matcherFor } from "../../program/project";
-import { calledName, isStatic, nameOf, wrapped } from "../../syntax/nodes";
-import { isUntyped } from "../../program/types";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../../evaluate/structure";
 import { textsOf } from "../../evaluate/text";
+import { mergeFields, withoutFields } from "../../policy/fields";
+import { matcherFor } from "../../program/project";
+import { isUntyped } from "../../program/types";
+import { calledName, isStatic, nameOf, wrapped } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import { libraryDecorators } from "../decorators";
 import { isCreateHook } from "../hooks";
@@ -110,6 +110,9 @@ export const mikroOrm: Adapter = {
   migrationTypes: ["Migration", "Seeder"],
   models,
   behindType,
+  markerHint: /\b(?:readonly|expression|view|virtual)\s*:/,
+  loads: "find findAll findOne findOneOrFail getReference wrap ref getItems".split(" "),
+  changesArgument: ["assign"],
   calls: {
     ...BUILDER_CALLS,
     find: loads((filter) => filter, true),

@@ -1,16 +1,15 @@
 import ts from "typescript";
 import { isTypeDeclaration, placeOf } from "../../entities/markers";
 import type { Model } from "../../entities/model";
-import { indexOf } from "../../syntax/file-index";
-import { isPlatform, packageOf } from "../../program/packages";
-import { weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { initializerOf } from "../../program/resolver";
-import { calledName, isFunction, nameOf, unwrap, wrapped } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf } from "../../evaluate/structure";
+import { isPlatform, packageOf } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { indexOf } from "../../syntax/file-index";
+import { calledName, initializerOf, isFunction, nameOf, unwrap, wrapped } from "../../syntax/nodes";
 import { decoratedClassesIn, decoratedMembersOf, libraryDecorators, optionIn } from "../decorators";
 import { decoratedProperty, fieldOf, MIKRO_ORM, type Property, schemaProperty, underscored } from "./properties";
 
@@ -118,7 +117,7 @@ function modelOf(project: Project, definition: Definition, byDeclaration: Readon
   };
 }
 
-export const models = lasting((project): Model[] => {
+export const models = projectQuery((project): Model[] => {
   const definitions = project
     .found(DECLARES_MODELS, candidatesIn)
     .flatMap(

@@ -2,12 +2,12 @@
 import ts from "typescript";
 import { isTypeDeclaration } from "../../entities/markers";
 import type { ModelField, Relation } from "../../entities/model";
-import { packageOf } from "../../program/packages";
-import type { Project } from "../../program/project";
-import { findAll, isCall, isFunction, nameOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { itemsOf } from "../../evaluate/structure";
+import { packageOf } from "../../program/packages";
+import type { Project } from "../../program/project";
+import { findAll, isCall, isFunction, nameOf } from "../../syntax/nodes";
 import { type Decorator, optionIn, referencedField, referencedModel } from "../decorators";
 
 export const MIKRO_ORM = [

@@ -1,11 +1,11 @@
 // Writes that reach another entity's rows: through a collection, or through nested data in an `assign`.
 import ts from "typescript";
 import type { Entity, Field } from "../../entities/entity";
-import { named, withoutFields } from "../../policy/fields";
-import { isAccess, isFunction, keyOf, receiverOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, fieldsOf, itemsOf } from "../../evaluate/structure";
+import { named, withoutFields } from "../../policy/fields";
+import { isAccess, isFunction, keyOf, receiverOf } from "../../syntax/nodes";
 import type { CallReader, Save, Write } from "../adapter";
 import { optionIn } from "../decorators";
 import type { Entities } from "../entities";

@@ -1,9 +1,13 @@
 // What a call is made on. `models.X || model(…)` makes every document `any`, so values are followed before types.
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { initializerOf } from "../../program/resolver";
+import { CallSite } from "../../evaluate/call-site";
+import { exceeds } from "../../evaluate/context";
+import type { Operand } from "../../evaluate/operand";
+import { hasMemberFrom } from "../../evaluate/structure";
 import {
   calledName,
+  initializerOf,
   isAccess,
   isAssignment,
   isCall,
@@ -14,10 +18,7 @@ import {
   receiverOf,
   rootOf,
 } from "../../syntax/nodes";
-import { CallSite } from "../../evaluate/call-site";
-import type { Operand } from "../../evaluate/operand";
 import type { Entities } from "../entities";
-import { hasMemberFrom } from "../../evaluate/structure";
 
 /** A `document` may be a list of them. A `part` is a subdocument, an array or a map inside one. */
 export type Kind = "model" | "query" | "document" | "part" | "collection";
@@ -56,6 +57,14 @@ export function handleOf(lookup: Entities, operand: Operand): Handle | undefined
   return kind && { kind, entities: [...new Set(handles.flatMap((each) => (each.kind === kind ? each.entities : [])))] };
 }
 
+/** The model that the operand names through constants and imports alone, which costs no type. */
+export function namedModel({ catalog }: Entities, { node, context }: Operand): Handle | undefined {
+  const { resolver } = context.project;
+  const declaration = node && !isCall(node) ? resolver.definition(node).declaration : undefined;
+  const entity = declaration && !ts.isClassLike(declaration) ? catalog.ofDeclaration(declaration) : undefined;
+  return entity?.isRow ? { kind: "model", entities: [entity] } : undefined;
+}
+
 /** A collection's name: a string, or `Model.collection.name`. */
 export function ofCollectionName(lookup: Entities, name: Operand): Entity[] {
   const ofModels = name.origins().flatMap((origin) => {
@@ -82,16 +91,19 @@ function listBehind(element: ts.BindingElement, pattern: ts.ArrayBindingPattern)
 
 class Tracer {
   private readonly reading = new Set<ts.Node>();
-  private budget = 256;
+  private visits = 0;
 
   constructor(private readonly lookup: Entities) {}
 
   read(operand: Operand): Handle[] {
     const { node } = operand;
-    if (node && (this.reading.has(node) || this.budget-- < 0)) return [];
+    if (node && (this.reading.has(node) || exceeds(operand.context, "sources", this.visits++))) return [];
     if (node) this.reading.add(node);
     const traced = node ? this.byValue(operand, node) : [];
     if (node) this.reading.delete(node);
+    // Inferring the type of `model(name, schema)` can take the compiler seconds.
+    if (traced.length > 0 && traced.every(({ kind, entities }) => kind === "model" && entities.length > 0))
+      return traced;
     const [kind, , generic, position] = typedKind(operand) ?? [];
     if (!kind) return traced;
     const known = traced.filter((each) => each.kind === kind && each.entities.length > 0);

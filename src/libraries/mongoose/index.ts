@@ -1,16 +1,16 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
-import { isCall, parametersOf, wrapped } from "../../syntax/nodes";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import { fieldsNamedBy, fieldsOfEither, isUntypedValue, itemsOf } from "../../evaluate/structure";
+import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
+import { isCall, parametersOf, wrapped } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading } from "../adapter";
 import type { Entities } from "../entities";
 import { MONGO_WRITES, pipelineWrites, updatedFields } from "../mongo";
 import { deletes, inserts, updates } from "../writes";
 import { MONGOOSE } from "./declarations";
-import { type Handle, handleOf, type Kind, LIBRARIES, ofCollectionName } from "./handles";
+import { type Handle, handleOf, type Kind, LIBRARIES, namedModel, ofCollectionName } from "./handles";
 import { behindType, models } from "./models";
 import { NATIVE_WRITES } from "./native";
 import {
@@ -55,7 +55,8 @@ const onQuery: Reader = (call, entities) => {
 const create: Reader = (call, entities, lookup) => {
   const data = call.arg(0);
   const items = itemsOf(data);
-  const isDocument = (item: typeof data): boolean => handleOf(lookup, item)?.kind === "document";
+  const isDocument = (item: typeof data): boolean =>
+    !item.isSpelledAs(ts.isObjectLiteralExpression) && handleOf(lookup, item)?.kind === "document";
   if (call.name !== "insertMany" && items.length > 0 && items.every(isDocument))
     return { saves: [{ record: data, entities }], result: { kind: "same", as: data } };
   const many = call.name === "insertMany" || items[0] !== data;
@@ -148,6 +149,8 @@ function awaitedFromCallers({ name, context }: CallSite): Handle | undefined {
 }
 
 const read: CallReader = (call, lookup) => {
+  const model = namedModel(lookup, call.receiver);
+  if (model) return READERS.model[call.name]?.(call, model.entities, lookup);
   const owner = call.owner() ?? "";
   const native = Object.hasOwn(NATIVE_WRITES, owner) ? NATIVE_WRITES[owner]?.[call.name] : undefined;
   if (native) return { writes: native(call, lookup) };
@@ -156,6 +159,8 @@ const read: CallReader = (call, lookup) => {
   return known && READERS[known.kind][call.name]?.(call, known.entities, lookup);
 };
 
+const LOADS = "hydrate toObject toJSON depopulate $clone id get";
+
 const NAMES = [...Object.values(READERS), ...Object.values(NATIVE_WRITES)].flatMap((readers) => Object.keys(readers));
 
 export const mongoose: Adapter = {
@@ -163,6 +168,8 @@ export const mongoose: Adapter = {
   models,
   behindType,
   calls: Object.fromEntries(NAMES.map((name) => [name, read])),
+  loads: [...QUERY_CALLS.filter((name) => !QUERY_WRITES.includes(name)), ...LOADS.split(" ")],
+  markerHint: /\bimmutable\b/,
   unnamed: {
     mayMatch: ts.isNewExpression,
     read(call, lookup) {
@@ -172,9 +179,12 @@ export const mongoose: Adapter = {
       return { result: { kind: "new", from: conditionsOf(handle.entities).length > 0 ? call.arg(0) : undefined } };
     },
   },
-  owns(call) {
+  owns(call, lookup) {
     if (!ts.isNewExpression(call.node))
-      return call.receiver.exists && (isUntypedValue(call.receiver) || call.isFrom(LIBRARIES));
+      return (
+        call.receiver.exists &&
+        (namedModel(lookup, call.receiver) !== undefined || isUntypedValue(call.receiver) || call.isFrom(LIBRARIES))
+      );
     const { declaration, external } = call.context.project.resolver.definition(call.node.expression);
     return declaration ? !ts.isClassLike(declaration) : external === undefined;
   },

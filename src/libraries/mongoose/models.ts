@@ -1,15 +1,15 @@
 // One entity has up to three declarations: a type, a schema constant and a model constant, perhaps in three files.
 import ts from "typescript";
 import type { Model } from "../../entities/model";
-import { indexOf, mentionsOf } from "../../syntax/file-index";
-import { declaredAs, packageOf, packageOfFile } from "../../program/packages";
-import { weakMemo } from "../../support/memo";
-import { anyOfWords, lasting, type Project } from "../../program/project";
-import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import { insideCall } from "../../evaluate/operand";
 import { isString } from "../../evaluate/structure";
+import { declaredAs, packageOf, packageOfFile } from "../../program/packages";
+import { anyOfWords, type Project, projectQuery } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { indexOf, mentionsOf } from "../../syntax/file-index";
+import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "../../syntax/nodes";
 import { rowDeclarations, withSharedTypes } from "../row-types";
 import { collectionName } from "./collection-name";
 import { declarationsOfTypes, documentTypesIn, documentTypesOf, holdersOf, MONGOOSE } from "./declarations";
@@ -102,7 +102,7 @@ function modelOf({ name, types, values, schema, collection, base }: Registration
   };
 }
 
-export const models = lasting((project): Model[] => {
+export const models = projectQuery((project): Model[] => {
   const ofMongoose = (calls: readonly Call[]): CallSite[] =>
     calls.map((call) => new CallSite(contextOf(project), call)).filter(isMongooseCall);
   const schemas: Schema[] = [

@@ -1,12 +1,12 @@
 // A query gathers its filter, its update and its options from every call on it.
 import type { Entity } from "../../entities/entity";
+import type { CallSite } from "../../evaluate/call-site";
+import type { Operand } from "../../evaluate/operand";
+import { fieldsOf, fieldsOfEither, isString, itemsOf, propertyOf } from "../../evaluate/structure";
 import { lockedValues } from "../../policy/constraint";
 import { type Fields, mergeFields, NO_FIELDS } from "../../policy/fields";
 import type { Condition } from "../../policy/policy";
 import { allOf, anyOf, isIn, mapComparisons, not, type Predicate, UNKNOWN } from "../../policy/predicate";
-import type { CallSite } from "../../evaluate/call-site";
-import type { Operand } from "../../evaluate/operand";
-import { fieldsOf, fieldsOfEither, isString, itemsOf, propertyOf } from "../../evaluate/structure";
 import type { Result, Write } from "../adapter";
 import { equalTo } from "../filters";
 import { MONGO_WRITES, mongoFilter, updatedFields } from "../mongo";

@@ -1,11 +1,11 @@
 import ts from "typescript";
 import { isTypeDeclaration, placeOf } from "../../entities/markers";
 import type { DeclaredMarker, ModelField } from "../../entities/model";
-import { referencesTo } from "../../syntax/scope";
-import { nameOf } from "../../syntax/nodes";
 import { CallSite, callsOn } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, itemsOf, propertyOf, spelledProperty } from "../../evaluate/structure";
+import { nameOf } from "../../syntax/nodes";
+import { referencesTo } from "../../syntax/scope";
 import { documentTypesOf, holdersOf, inferredTypesOf } from "./declarations";
 
 export interface Schema {
@@ -21,20 +21,37 @@ function flagAt(node: ts.Node): DeclaredMarker {
   return { text: "", place: placeOf(node), flag: "immutable: true" };
 }
 
+/** The paths below a field that say `immutable: true`. An object with a `type` is a path's options, and ends the way. */
+function nestedFlags(path: readonly string[], definition: Operand): { path: readonly string[]; node: ts.Node }[] {
+  const { node } = definition;
+  if (!node || !ts.isObjectLiteralExpression(node)) return [];
+  if (spelledProperty(definition, "type").length > 0)
+    return path.length > 0 && spelledProperty(definition, "immutable")[0]?.literal() === true ? [{ path, node }] : [];
+  return entriesOf(definition).flatMap(({ name, value }) =>
+    name === undefined ? [] : nestedFlags([...path, name], value),
+  );
+}
+
 function pathFields(name: string, definition: Operand): ModelField[] {
   const declaration = definition.written?.parent;
   const option = (key: string, holder = definition): Operand | undefined => spelledProperty(holder, key)[0];
   const [item] = definition.node && ts.isArrayLiteralExpression(definition.node) ? itemsOf(definition) : [];
   const target = option("ref", item)?.string();
   const alias = option("alias")?.string();
+  const [own = name, ...inner] = name.split(".");
+  const nested = nestedFlags(inner, definition);
+  const onNested = nested[0] && {
+    marker: flagAt(nested[0].node),
+    protectedPaths: nested.map(({ path }) => path.join(".")),
+  };
   // Of a dotted path only the first segment is a field, and a flag on the rest must not cover all of it.
-  const [own = name, inner] = name.split(".");
-  if (inner !== undefined) return [{ name: own }];
+  if (inner.length > 0) return [{ name: own, ...onNested }];
   const field: ModelField = {
     name,
     declaration,
     marker: declaration && option("immutable")?.literal() === true ? flagAt(declaration) : undefined,
     relation: target === undefined ? undefined : { target, holdsKey: true },
+    ...onNested,
   };
   return alias === undefined ? [field] : [field, { name: alias, column: name }];
 }
@@ -89,8 +106,13 @@ export function readSchema(creation: CallSite): Schema {
     return flag && name !== undefined && !name.includes(".") ? [{ name, marker: flagAt(flag.node) }] : [];
   });
   const fields = new Map<string, ModelField>();
-  for (const field of [...typed, ...spelled, ...addedFields(option), ...flagged])
-    fields.set(field.name, { ...fields.get(field.name), ...field });
+  for (const field of [...typed, ...spelled, ...addedFields(option), ...flagged] as ModelField[]) {
+    const earlier = fields.get(field.name);
+    const protectedPaths = field.marker
+      ? field.protectedPaths && [...(earlier?.protectedPaths ?? []), ...field.protectedPaths]
+      : earlier?.protectedPaths;
+    fields.set(field.name, { ...earlier, ...field, protectedPaths });
+  }
 
   const literals = creation
     .arg(0)

@@ -2,8 +2,8 @@
 import path from "node:path";
 import ts from "typescript";
 import { packageOfFile } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
 import { addTo, memo, weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
 import { nameOf } from "../../syntax/nodes";
 
 /** What the generator declares for one model. */
@@ -77,7 +77,7 @@ const entryPointIn = memo(
       ENTRY_POINT.test(fileName) && path.posix.dirname(fileName) === folder,
 );
 
-const indexOf = lasting((project) => {
+const indexOf = projectQuery((project) => {
   const byFolder = new Map<string, ts.SourceFile[]>();
   for (const file of project.filesMatching(PAYLOAD_HINT, "all")) addTo(byFolder, outputOf(file), file);
   const byTrace = new Map<ts.Node, GeneratedModel>();

@@ -1,9 +1,9 @@
 // ESLint does not lint a schema, so its bad markers are reported where the client is made.
 import ts from "typescript";
 import { tagsIn } from "../../policy/tags";
-import { extendsClause } from "../../syntax/classes";
-import { weakMemo } from "../../support/memo";
 import { matcherFor, type Project } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { extendsClause } from "../../syntax/classes";
 import { hasModifier, nameOf, walk } from "../../syntax/nodes";
 import type { SchemaComment as PlacedComment } from "../adapter";
 import { type Client, clientsOf } from "./clients";

@@ -1,11 +1,11 @@
 import type { Entity } from "../../entities/entity";
-import { isPlatform, packageOf } from "../../program/packages";
-import { isAccess, isFunction } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
-import { type Entry, entriesOf, propertyOf } from "../../evaluate/structure";
+import { entriesOf, type Entry, propertyOf } from "../../evaluate/structure";
 import { UNKNOWN_FIELDS } from "../../policy/fields";
 import { anyOf, type Predicate, UNKNOWN } from "../../policy/predicate";
+import { isPlatform, packageOf } from "../../program/packages";
+import { isAccess, isFunction } from "../../syntax/nodes";
 import type { Adapter, CallReader, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";
@@ -127,6 +127,7 @@ const DELETE: Reader = { operation: "delete", writes: (reader, row) => reader.de
 export const prisma: Adapter = {
   packages: [PRISMA],
   hasSchemaFiles: true,
+  hasNestedWrites: true,
   isUsedIn: (project) => project.packages.has(PRISMA) || clientsOf(project).length > 0,
   models,
   schemaVersion,
@@ -142,6 +143,7 @@ export const prisma: Adapter = {
     (call.name.startsWith("$")
       ? isRawCall(call)
       : modelsOfDelegate(call.receiver, call.name).length > 0 || mayBeCallersDelegate(call)),
+  loads: [...SINGLE_LOADS, "findMany"],
   calls: {
     ...Object.fromEntries(SINGLE_LOADS.map((name) => [name, loading(false)])),
     findMany: loading(true),

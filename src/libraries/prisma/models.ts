@@ -1,8 +1,8 @@
 import type { DeclaredMarker, Model, ModelField, Relation } from "../../entities/model";
 import { tagName } from "../../entities/tags";
 import { type Tag, tagsIn } from "../../policy/tags";
-import { weakMemo } from "../../support/memo";
 import type { Project } from "../../program/project";
+import { weakMemo } from "../../support/memo";
 import type { SchemaComment, SchemaField, SchemaModel } from "./schema";
 import { type ClientSchema, schemasOf } from "./schemas";
 

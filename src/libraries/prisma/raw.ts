@@ -1,9 +1,9 @@
 import ts from "typescript";
-import { isAccess, isCall, isFunction, keyOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { entriesOf, itemsOf, propertyOf } from "../../evaluate/structure";
 import { concatenate, type FragmentReader, joinTexts, textsOf } from "../../evaluate/text";
-import { type Dialect, HOLE } from "../../sql/reader";
+import { type Dialect, HOLE } from "../../sql/nodes";
+import { isAccess, isCall, isFunction, keyOf } from "../../syntax/nodes";
 import type { CallReader } from "../adapter";
 import { MONGO_WRITES } from "../mongo";
 import { boundValue, fragmentTexts, taggedTexts } from "../sql-text";

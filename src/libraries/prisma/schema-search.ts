@@ -1,11 +1,10 @@
 // A client does not say where its schema is, so the schema is recognised by its generator and its models.
 import fs from "node:fs";
 import path from "node:path";
+import { SCHEMA_SEARCH } from "../../support/limits";
 import type { Client } from "./clients";
 import { type PrismaSchema, readPrismaSchema } from "./schema";
 
-const MAX_DEPTH = 6;
-const MAX_FOLDERS = 4000;
 const PROJECT_FILES = ["package.json", "tsconfig.json"];
 const BUILD_OUTPUT = new Set(["node_modules", "dist", "build", "out", "coverage"]);
 
@@ -36,7 +35,8 @@ function schemaFilesBelow(top: string, client: Client): string[] {
     const holdsCopy = names.includes("index.d.ts") && (folder === client.folder || names.includes("index-browser.js"));
     for (const entry of holdsCopy ? [] : entries) {
       const inside = path.posix.join(folder, entry.name);
-      const isSearched = depth < MAX_DEPTH && folders.length < MAX_FOLDERS && !entry.name.startsWith(".");
+      const isSearched =
+        depth < SCHEMA_SEARCH.depth && folders.length < SCHEMA_SEARCH.folders && !entry.name.startsWith(".");
       if (entry.name.endsWith(".prisma") && !entry.isDirectory()) files.push(inside);
       else if (entry.isDirectory() && isSearched && !BUILD_OUTPUT.has(entry.name))
         folders.push({ folder: inside, depth: depth + 1 });

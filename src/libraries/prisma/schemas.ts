@@ -4,7 +4,6 @@ import path from "node:path";
 import type ts from "typescript";
 import type { Place } from "../../policy/policy";
 import type { Project } from "../../program/project";
-import { tieTo } from "../../support/ties";
 import { type Client, clientsOf } from "./clients";
 import { type PrismaSchema, readPrismaSchema } from "./schema";
 import { filesOfSchema, findMainFile, ifReadable, readIfThere } from "./schema-search";
@@ -90,10 +89,8 @@ function reload(project: Project): Loaded {
   return result;
 }
 
-/** As they were when `schemaVersion` last looked. */
+/** As they were when `schemaVersion` last looked. Whatever is kept of them has that version in its name. */
 export function schemasOf(project: Project): readonly ClientSchema[] {
-  // A schema file may change at any time.
-  tieTo("file");
   return (loaded.get(clientsOf(project)) ?? reload(project)).schemas;
 }
 

@@ -1,10 +1,11 @@
 // From the type of a delegate or of a result to its model.
 import ts from "typescript";
-import type { Project } from "../../program/project";
-import { isAccess, keyOf, nameOf } from "../../syntax/nodes";
-import { isUntyped } from "../../program/types";
+import type { Needs } from "../../evaluate/context";
 import { Operand } from "../../evaluate/operand";
 import { textsOf } from "../../evaluate/text";
+import type { Project } from "../../program/project";
+import { isUntyped } from "../../program/types";
+import { isAccess, keyOf, nameOf } from "../../syntax/nodes";
 import { type GeneratedModel, isGenerated, isInRuntime, modelAt } from "./clients";
 
 function declarationOf(type: ts.Type | undefined): ts.Node | undefined {
@@ -64,9 +65,10 @@ function modelsOfType({ types, context }: Operand, type: ts.Type | undefined, me
 
 /** Asks whether the value waits for a caller, whatever else the reading has needed so far. */
 function isCallersChoice({ context, written }: Operand): boolean {
-  const needs = { argument: false, typeArgument: false };
+  const needs: Needs = { argument: false, typeArgument: false };
   new Operand({ ...context, needs }, written).origins();
   context.needs.argument ||= needs.argument;
+  context.needs.parameter ||= needs.parameter;
   return needs.argument;
 }
 

@@ -1,9 +1,10 @@
 // The writes in a call's `data`, at any depth.
 import type { Entity, Field } from "../../entities/entity";
+import { exceeds } from "../../evaluate/context";
+import type { Operand } from "../../evaluate/operand";
+import { entriesOf, type Entry, itemsOf } from "../../evaluate/structure";
 import { type Fields, mergeFields, named, NO_FIELDS, UNKNOWN_FIELDS, withoutFields } from "../../policy/fields";
 import { allOf, below, type Predicate, UNKNOWN } from "../../policy/predicate";
-import type { Operand } from "../../evaluate/operand";
-import { type Entry, entriesOf, itemsOf } from "../../evaluate/structure";
 import type { Write } from "../adapter";
 import type { Entities } from "../entities";
 import { type FilterSyntax, objectFilter } from "../filters";
@@ -25,7 +26,6 @@ const SYNTAX: FilterSyntax = {
   },
 };
 
-const MAX_NESTING = 8;
 /** The nested writes that change which rows a relation joins. */
 const SETS_KEY = new Set(["connect", "connectOrCreate", "disconnect", "set", "create", "upsert", "delete"]);
 
@@ -133,7 +133,7 @@ export class WriteReader {
   private nestedWrite(parent: Target, field: Field, { name = "", value }: Entry): Write[] {
     const { catalog } = this.lookup;
     const entity = field.relation && catalog.targetOf(field.relation);
-    if (!entity || parent.depth >= MAX_NESTING) return [];
+    if (!entity || exceeds(value.context, "nesting", parent.depth)) return [];
     const holder = catalog.keyHolderOf(parent.entity, field);
     const ofParent = holder && parent.where ? below(holder.field.name, parent.where) : UNKNOWN;
     const child = (...filters: Predicate[]): Target => ({

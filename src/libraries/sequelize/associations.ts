@@ -1,9 +1,9 @@
 // Associations, from calls anywhere in the project and from decorators.
 import ts from "typescript";
-import type { Project } from "../../program/project";
-import { isAccess, isFunction, keyOf, nameOf } from "../../syntax/nodes";
 import type { Operand } from "../../evaluate/operand";
 import { spelledProperty } from "../../evaluate/structure";
+import type { Project } from "../../program/project";
+import { isAccess, isFunction, keyOf, nameOf } from "../../syntax/nodes";
 import { optionIn } from "../decorators";
 import { type Attribute, callsNamed, classBehind, type Definition, type Option } from "./definitions";
 import { defaultForeignKey, plural, singular } from "./names";

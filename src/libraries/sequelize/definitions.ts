@@ -1,16 +1,16 @@
 // Finds the three ways to define a model, and reads them into one shape.
 import ts from "typescript";
-import { dataMembersOf, decoratorsOf, isTypeDeclaration } from "../../entities/markers";
-import { extendsClause } from "../../syntax/classes";
-import { indexOf } from "../../syntax/file-index";
-import { declaredAs, packageOf } from "../../program/packages";
-import { weakMemo } from "../../support/memo";
-import type { Project } from "../../program/project";
-import { calledName, hasModifier, isAssignment, nameOf, wrapped } from "../../syntax/nodes";
+import { dataMembersOf, isTypeDeclaration } from "../../entities/markers";
 import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, spelledProperty } from "../../evaluate/structure";
+import { declaredAs, packageOf } from "../../program/packages";
+import type { Project } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { extendsClause } from "../../syntax/classes";
+import { indexOf } from "../../syntax/file-index";
+import { calledName, decoratorsOf, hasModifier, isAssignment, nameOf, wrapped } from "../../syntax/nodes";
 import { type Decorator, libraryDecorators, optionIn } from "../decorators";
 
 export const SEQUELIZE = ["sequelize", "sequelize-typescript"];

@@ -5,9 +5,9 @@ import type { Operand } from "../../evaluate/operand";
 import { propertyOf } from "../../evaluate/structure";
 import type { CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
+import { asReading } from "../writes";
 import { schemaOf } from "./models";
 import { entitiesOfModels, isModel, isRecord, modelEntities, recordEntities } from "./receivers";
-import { asReading } from "../writes";
 
 type Reader = (entities: readonly Entity[], call: CallSite, lookup: Entities) => Reading | Write[] | undefined;
 

@@ -1,7 +1,7 @@
-import { allOf, anyOf, below, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { itemsOf, propertyOf } from "../../evaluate/structure";
+import { allOf, anyOf, below, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { comparison, type FilterSyntax, objectFilter, sqlCondition } from "../filters";
 import { SEQUELIZE } from "./definitions";
 

@@ -1,7 +1,5 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { type Fields, withoutFields } from "../../policy/fields";
-import { referencesTo } from "../../syntax/scope";
 import type { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import {
@@ -13,9 +11,12 @@ import {
   itemsOf,
   propertyOf,
 } from "../../evaluate/structure";
+import { type Fields, withoutFields } from "../../policy/fields";
+import { referencesTo } from "../../syntax/scope";
 import type { Adapter, CallReader, Reading, Result, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";
+import { fieldAt } from "../results";
 import { parametersIn, statementTexts } from "../sql-text";
 import { deletes, inferredConflict, inserts, restores, updates, upserts } from "../writes";
 import { SEQUELIZE } from "./definitions";
@@ -25,7 +26,6 @@ import { newRecordIn } from "./hooks";
 import { byAssociationName, isMixin, mixins } from "./mixins";
 import { behindType, schemaOf } from "./models";
 import { isModel, isOnUntyped, modelEntities } from "./receivers";
-import { fieldAt } from "../results";
 
 const isSet = (options: Operand, key: string): boolean => propertyOf(options, key).literal() === true;
 
@@ -127,6 +127,7 @@ export const sequelize: Adapter = {
   behindType,
   owns: (call) => call.isFrom(SEQUELIZE) || isMixin(call) || isOnUntyped(call),
   fieldBag: "dataValues",
+  loads: "findAll findOne findByPk build bulkBuild findOrBuild toJSON get getDataValue".split(" "),
   calls: {
     findAll: loads(0, true),
     findOne: loads(0, false),

@@ -2,11 +2,11 @@
 import type ts from "typescript";
 import { type Entity, type Field, sqlName } from "../../entities/entity";
 import type { Relation } from "../../entities/model";
-import { named } from "../../policy/fields";
-import { isFunction, receiverOf } from "../../syntax/nodes";
 import type { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { fieldsOf, propertyOf } from "../../evaluate/structure";
+import { named } from "../../policy/fields";
+import { isFunction, receiverOf } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import type { Entities } from "../entities";
 import { insertedState } from "../inserted-state";

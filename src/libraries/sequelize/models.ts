@@ -1,11 +1,11 @@
 import ts from "typescript";
 import { isTypeDeclaration } from "../../entities/markers";
 import type { Model, ModelField, Relation } from "../../entities/model";
-import { packageOf } from "../../program/packages";
-import { cached, weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { isUntyped } from "../../program/types";
 import type { Operand } from "../../evaluate/operand";
+import { packageOf } from "../../program/packages";
+import { type Project, projectQuery } from "../../program/project";
+import { isUntyped } from "../../program/types";
+import { cached, weakMemo } from "../../support/memo";
 import { optionIn } from "../decorators";
 import { type Association, associations, finderOf, isKey, namesOf } from "./associations";
 import { type Attribute, type Definition, definitions, isLibraryModel, recordTypeOf, SEQUELIZE } from "./definitions";
@@ -190,7 +190,7 @@ function attributesDeclaration(project: Project, record: ts.Type | undefined): t
   return isOwn && !ts.isClassLike(declaration) ? declaration : undefined;
 }
 
-export const schemaOf = lasting((project): Schema => {
+export const schemaOf = projectQuery((project): Schema => {
   const all = definitions(project);
   const collector = new FieldCollector(all);
   for (const association of associations(project, all)) collector.add(association);

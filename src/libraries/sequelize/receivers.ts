@@ -2,21 +2,20 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
 import type { Model } from "../../entities/model";
-import { initializerOf } from "../../program/resolver";
-import { bindingRoot } from "../../syntax/scope";
-import { isAccess, isCall, isThis, keyOf, receiverOf } from "../../syntax/nodes";
-import { isUntyped } from "../../program/types";
 import { CallSite } from "../../evaluate/call-site";
+import { exceeds } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
+import { hasMemberFrom, isUntypedValue } from "../../evaluate/structure";
+import { isUntyped } from "../../program/types";
+import { initializerOf, isAccess, isCall, isThis, keyOf, receiverOf } from "../../syntax/nodes";
+import { bindingRoot } from "../../syntax/scope";
 import type { Entities } from "../entities";
 import { SEQUELIZE } from "./definitions";
 import { schemaOf } from "./models";
-import { hasMemberFrom, isUntypedValue } from "../../evaluate/structure";
 
 const SAME_MODEL = /^(?:scope|unscoped|schema)$/;
 const GIVES_RECORDS = /^(?:find(?!AndCount)\w+|create|build|bulkCreate|bulkBuild|upsert)$/;
 const SAME_RECORD = /^(?:save|update|reload|set)$/;
-const MAX_STEPS = 6;
 
 /** `Payment` of `db.Payment`, or of `const { Payment } = db`. */
 function keyTaken(operand: Operand): string | undefined {
@@ -35,7 +34,7 @@ function modelsBehind(model: Operand, steps = 0): Model[] {
   const { byName, models } = schemaOf(model.context.project);
   return model.find((each) => {
     const { node, context } = each;
-    if (!node || steps > MAX_STEPS) return undefined;
+    if (!node || exceeds(context, "nesting", steps)) return undefined;
     if (isCall(node)) {
       const call = new CallSite(context, node);
       if (SAME_MODEL.test(call.name)) return modelsBehind(call.receiver, steps + 1);
@@ -67,7 +66,7 @@ function containerOf(item: Operand): ts.Expression | undefined {
 function modelsOfResult(record: Operand, steps = 0): Model[] {
   return record.find((each) => {
     const { node, context } = each;
-    if (!node || steps > MAX_STEPS) return undefined;
+    if (!node || exceeds(context, "nesting", steps)) return undefined;
     if (!isCall(node)) {
       const container = containerOf(each);
       return container && modelsOfResult(each.at(container), steps + 1);

@@ -1,7 +1,7 @@
-import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { isString, propertyOf } from "../../evaluate/structure";
+import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../../policy/predicate";
 import { chainFilter, equalTo, type FilterSyntax, objectFilter, sqlCondition, type Term } from "../filters";
 import { parametersIn } from "../sql-text";
 import { TYPEORM } from "./models";

@@ -1,11 +1,11 @@
 import ts from "typescript";
 import type { Entity } from "../../entities/entity";
-import { mergeFields } from "../../policy/fields";
-import { nameOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { fieldsNamedBy, fieldsOf, isString, itemsOf, propertyOf } from "../../evaluate/structure";
 import { type FragmentReader, textsOf } from "../../evaluate/text";
+import { mergeFields } from "../../policy/fields";
+import { nameOf } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import { libraryDecorators } from "../decorators";
 import type { Entities } from "../entities";
@@ -159,6 +159,11 @@ export const typeorm: Adapter = {
   packages: TYPEORM,
   migrationTypes: ["MigrationInterface"],
   models,
+  markerHint: /\b(?:update\s*:|readonly\s*:|ViewEntity\b|type\s*:\s*.view)/,
+  loads: "create preload find findBy findOne findOneOrFail findOneBy findOneByOrFail getOne getOneOrFail getMany".split(
+    " ",
+  ),
+  changesArgument: ["merge"],
   calls: {
     ...Object.fromEntries(
       Object.entries(MONGO_WRITES).map(([name, read]) => [name, onEntity(({ entities, arg }) => read(entities, arg))]),

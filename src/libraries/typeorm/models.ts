@@ -1,14 +1,14 @@
 import ts from "typescript";
 import { placeOf } from "../../entities/markers";
 import type { DeclaredMarker, Model, ModelField, Relation } from "../../entities/model";
-import { indexOf } from "../../syntax/file-index";
-import { weakMemo } from "../../support/memo";
-import { lasting, type Project } from "../../program/project";
-import { nameOf } from "../../syntax/nodes";
 import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, itemsOf, propertyOf } from "../../evaluate/structure";
+import { type Project, projectQuery } from "../../program/project";
+import { weakMemo } from "../../support/memo";
+import { indexOf } from "../../syntax/file-index";
+import { nameOf } from "../../syntax/nodes";
 import {
   decoratedClassesIn,
   decoratedMembersOf,
@@ -38,9 +38,9 @@ const candidatesIn = weakMemo((file: ts.SourceFile) => [
   ...(file.text.includes("EntitySchema") ? indexOf(file).variables.filter(ts.isVariableDeclaration) : []),
 ]);
 
-export const models = lasting((project): Model[] => {
+export const models = projectQuery((project): Model[] => {
   // Typing in one entity must not have the others read again.
-  const modelOf = project.carryover.memo(candidatesIn, (node: ts.ClassDeclaration | ts.VariableDeclaration) =>
+  const modelOf = project.query(candidatesIn, (node: ts.ClassDeclaration | ts.VariableDeclaration) =>
     ts.isClassDeclaration(node) ? classModel(project, node) : schemaModel(project, node),
   );
   return project.found(DECLARES_MODELS, candidatesIn).flatMap((node) => modelOf(node) ?? []);

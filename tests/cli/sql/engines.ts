@@ -19,7 +19,7 @@ export function project(files) {
   );
   const errors = typeErrors(program, root);
   if (errors.length > 0) throw new Error(errors.join("\n"));
-  return (settings) => analysisOf(program, readSettings(settings)).flow.catalog;
+  return (settings) => analysisOf(program, readSettings(settings)).services.catalog;
 }
 
 export function generate(dialect, catalogs, options = {}) {

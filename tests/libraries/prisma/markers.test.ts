@@ -87,7 +87,7 @@ it("places each model of a schema folder in its own file, and makes one entity o
     "3 prisma/models/entry.prisma:3",
     "5 prisma/models/note.prisma:3",
   ]);
-  const entities = analysisOf(program, readSettings(undefined)).flow.catalog.all();
+  const entities = analysisOf(program, readSettings(undefined)).services.catalog.all();
   expect(entities.map(({ name, model }) => [name, model?.place])).toEqual([
     ["Entry", { file: `${root}/prisma/models/entry.prisma`, line: 4 }],
     ["Note", { file: `${root}/prisma/models/note.prisma`, line: 1 }],

@@ -1,0 +1,61 @@
+// Records: which objects are stored rows or instances of marked types, and which writes to them are forbidden.
+import type ts from "typescript";
+import { sqlName } from "../entities/entity";
+import type { Domain, WatchedFields } from "../interpreter/domain";
+import { NOTHING, type Value } from "../interpreter/heap";
+import { read } from "../interpreter/properties";
+import { readVariable } from "../interpreter/variables";
+import { isFunction, parametersOf } from "../syntax/nodes";
+import type { RecordsEnvironment, RecordsExecution } from "./environment";
+import { NEWNESS_FLAGS } from "./identity";
+import { judgeChange } from "./in-memory";
+import { applyLibraryCall, replayLibraryCall } from "./library-calls";
+import { applyLock, reportIfLocked } from "./locks";
+import { flush, noteShrinking, savedByCallee } from "./saves";
+import { BEING_CREATED, FLUSHED, SAVED } from "./traits";
+
+/** `this` in a constructor, and the record that a library hands to an insert hook. */
+function newRecordIn(exec: RecordsExecution, fn: ts.Node): Value {
+  const self = exec.frame.self ?? NOTHING;
+  if (!isFunction(fn)) return self;
+  const hook = exec.env.tables !== "none" ? exec.env.libraries.newRecordIn(fn) : undefined;
+  if (!hook) return NOTHING;
+  const parameter = hook.at === "this" ? undefined : parametersOf(fn)[hook.at];
+  return (hook.path ?? []).reduce(
+    (value, key) => read(exec, value, key),
+    parameter ? readVariable(exec, parameter) : self,
+  );
+}
+
+export const records: Domain<RecordsEnvironment> = {
+  onEnter(exec, fn) {
+    for (const object of newRecordIn(exec, fn)) exec.state.setTrait(object, BEING_CREATED, true);
+  },
+  onCall: (exec, call, inputs, proceed) =>
+    applyLock(exec, call, inputs) ?? applyLibraryCall(exec, call, inputs, proceed),
+  onDeferredCall: replayLibraryCall,
+  onTrait(exec, trait, object, call) {
+    if (trait === SAVED) savedByCallee(exec, object, call);
+    else if (trait === FLUSHED) flush(exec);
+    return trait === SAVED || trait === FLUSHED;
+  },
+  onChange(exec, change) {
+    if (exec.env.tables !== "none") noteShrinking(exec, change);
+    if (!exec.isReporting || change.isClaimed) return;
+    const { target, mutation, trace } = change;
+    change.isClaimed =
+      (exec.env.tables !== "none" && judgeChange(exec, change)) || reportIfLocked(exec, target, mutation, trace);
+  },
+};
+
+/** Besides those that `when` markers name, the fields that tell whether a record is stored yet. */
+export function watchedFields(conditionFields: ReadonlySet<string>): WatchedFields {
+  const hasAny = conditionFields.size > 0;
+  return {
+    hasAny,
+    of(field) {
+      if (hasAny && conditionFields.has(sqlName(field))) return "value";
+      return field === "id" || NEWNESS_FLAGS.includes(field) ? "presence" : undefined;
+    },
+  };
+}
