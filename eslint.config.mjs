@@ -4,7 +4,7 @@ import tseslint from "typescript-eslint";
 
 /** Each imports only from those before it, types included. */
 const LAYERS = [
-  ...["support", "syntax", "program", "policy", "sql", "entities", "evaluate", "interpreter", "libraries"],
+  ...["support", "syntax", "program", "policy", "sql", "entities", "evaluate", "interpreter", "symbolic", "libraries"],
   ...["constants", "records", "hatches", "engine", "rules", "plugin", "cli"],
 ];
 

@@ -74,7 +74,7 @@ export default createRule({
       }
       if (finding.kind !== "constant" || (grade === "anyConstant" && options.constants !== "all")) return [];
       const { constant, mutation } = finding;
-      const doubt = doubtAbout(finding);
+      const doubt = doubtAbout(finding) ?? (grade === "cannotTell" ? ({ limit: "paths" } as const) : undefined);
       if (grade === "cannotTell" && options.uncertain !== "report") return [];
       if (doubt)
         return [

@@ -3,7 +3,7 @@ import type ts from "typescript";
 export interface Constant {
   readonly declaration: ts.Node;
   readonly name: string;
-  /** A `pattern` is a global or sticky RegExp that is none of the other three. */
+  /** An `other` one counts only if it starts with data in it. Of a `pattern`, only a RegExp's position counts. */
   readonly kind: "declared" | "named" | "other" | "pattern";
   /** What makes a declared constant one. */
   readonly declaredBy?: "marker" | "freeze" | "asConst" | "readonlyType";

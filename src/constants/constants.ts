@@ -5,22 +5,10 @@ import { parseMarker } from "../policy/marker";
 import { packageOf } from "../program/packages";
 import type { Project } from "../program/project";
 import { memo, weakMemo } from "../support/memo";
-import {
-  calleeOf,
-  initializerOf,
-  isAccess,
-  isAssignment,
-  isFunction,
-  isStatic,
-  isThis,
-  nameOf,
-  unwrap,
-} from "../syntax/nodes";
+import { initializerOf, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../syntax/nodes";
 import { isModuleLevel, reassignmentsOf } from "../syntax/scope";
 import type { Constant } from "./constant";
-import { initialValue, isFilledData } from "./contents";
 import { freezeKind, isAsConst } from "./freezing";
-import { keepsPosition } from "./patterns";
 import { ReadonlyTypes } from "./readonly-types";
 
 const hasTags = weakMemo((file: ts.SourceFile) => ANY_TAG.test(file.text));
@@ -88,11 +76,8 @@ export class Constants {
       !isAlias(value)
     )
       return { ...base, kind: "named" };
-    if (value && !isLet && !ts.isPropertyDeclaration(declaration) && isFilledData(this.project, value))
-      return { ...base, kind: "other" };
-    return value && this.mayMakePattern(unwrap(value)) && keepsPosition(initialValue(this.project, declaration))
-      ? { ...base, kind: "pattern" }
-      : undefined;
+    if (!value || isAlias(value)) return undefined;
+    return { ...base, kind: isLet || ts.isPropertyDeclaration(declaration) ? "pattern" : "other" };
   }
 
   private declaredBy(declaration: ts.Node, value: ts.Expression | undefined, isLocal: boolean): Constant["declaredBy"] {
@@ -103,15 +88,6 @@ export class Constants {
     if (this.readonlyTypes.isReadonly(type ?? (value && ts.isAsExpression(value) ? value.type : undefined)))
       return "readonlyType";
     return undefined;
-  }
-
-  private mayMakePattern(value: ts.Expression): boolean {
-    if (!ts.isCallExpression(value) && !ts.isNewExpression(value)) return ts.isRegularExpressionLiteral(value);
-    const { declaration, external } = this.project.resolver.definition(calleeOf(value));
-    return (
-      external === "RegExp" ||
-      (declaration !== undefined && isFunction(declaration) && /RegExp|\/[a-z]*[gy]/.test(declaration.body.getText()))
-    );
   }
 
   /** `Object.freeze(settings);` as a top-level statement, which holds by the time any function runs. */

@@ -5,10 +5,18 @@ import { hasNoInside } from "../evaluate/literals";
 import { Operand } from "../evaluate/operand";
 import { entriesOf, itemsOf } from "../evaluate/structure";
 import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/keys";
+import { stepsOf } from "../interpreter/mutations";
 import type { Project } from "../program/project";
 import { isUntyped, mayBeObject } from "../program/types";
+import { WIDENINGS } from "../support/limits";
+import { memo, weakMemo } from "../support/memo";
+import type { World } from "../symbolic/path";
+import { findPath, loadedValue, type Outcome } from "../symbolic/search";
+import { asObject, type HeapObject } from "../symbolic/terms";
 import { calleeOf, initializerOf, isFunction, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
+import type { ConstantFinding, ConstantsEnvironment } from "./domain";
+import { isWrittenByName } from "./named-writes";
 
 export function initialValue(project: Project, declaration: ts.Node): Operand {
   return new Operand(contextOf(project), initializerOf(declaration));
@@ -25,19 +33,53 @@ export function declaredType({ types }: Project, { declaration }: Constant): ts.
   );
 }
 
-const DATA_CONSTRUCTORS = /^(?:Map|Set|Date|(?:url\.)?URL(?:SearchParams)?|Headers|\w+\d+Array)$/;
+const worlds = weakMemo(({ project, builtins, constants }: ConstantsEnvironment): World => ({
+  project,
+  builtins,
+  isFixed: memo((declaration: ts.Node) => {
+    const kind = constants.of(declaration)?.kind ?? "pattern";
+    const isData =
+      kind === "other" && isLiteral(initializerOf(declaration)) && !startsEmpty(initialValue(project, declaration));
+    const isConstant =
+      kind === "declared" || isData || (kind === "named" && !startsEmpty(initialValue(project, declaration)));
+    return isConstant && !isWrittenByName(project, declaration, [declaration.getSourceFile()], "later");
+  }),
+}));
 
-/** A literal, or a built-in collection or value, that starts with something in it. */
-export function isFilledData({ resolver }: Project, expression: ts.Expression): boolean {
-  const node = unwrap(expression);
-  if (ts.isObjectLiteralExpression(node)) return node.properties.length > 0;
-  if (ts.isArrayLiteralExpression(node)) return node.elements.length > 0;
-  const [first] = ts.isNewExpression(node) ? (node.arguments ?? []) : [];
+function isLiteral(value: ts.Expression | undefined): boolean {
   return (
-    first !== undefined &&
-    !isEmptyLiteral(first) &&
-    !isSize(node, first) &&
-    DATA_CONSTRUCTORS.test(resolver.referent(calleeOf(node as ts.NewExpression)).external ?? "")
+    value !== undefined && (ts.isObjectLiteralExpression(unwrap(value)) || ts.isArrayLiteralExpression(unwrap(value)))
+  );
+}
+
+/** Looks for a path on which the constant's own contents let the change happen. */
+export function confirm(env: ConstantsEnvironment, { constant, site, trace, mutation }: ConstantFinding): Outcome {
+  if (stepsOf(trace).length > WIDENINGS.confirmedCalls.most) return { kind: "witnessed", target: undefined };
+  return findPath(worlds(env), { source: constant.declaration, site, trace, mutation });
+}
+
+const loadedValues = weakMemo((env: ConstantsEnvironment) =>
+  memo((declaration: ts.Node) => asObject(loadedValue(worlds(env), declaration))),
+);
+
+/** What a shared variable holds once its module has loaded. */
+export function contentsOf(env: ConstantsEnvironment, { declaration }: Constant): HeapObject | undefined {
+  return loadedValues(env)(declaration);
+}
+
+const VALUE_CLASSES = /^(?:Date|(?:url\.)?URL(?:SearchParams)?|Headers|Response|\w+\d+Array)$/;
+
+/** Plain data, a collection or a built-in value that starts with something in it. A factory's object with methods is none. */
+export function isFilledData(env: ConstantsEnvironment, constant: Constant): boolean {
+  const contents = contentsOf(env, constant);
+  const value = initialValue(env.project, constant.declaration);
+  if (!contents || contents.classes.length > 0 || contents.closure) return false;
+  if (contents.madeBy !== undefined) return VALUE_CLASSES.test(contents.madeBy) && !startsEmpty(value);
+  const hasMethods = [...contents.slots.values()].some((slot) => asObject(slot)?.closure);
+  return (
+    contents.slots.size + contents.sources.length > 0 &&
+    contents.shape !== "unknown" &&
+    (isLiteral(value.node) || !hasMethods)
   );
 }
 

@@ -1,10 +1,12 @@
-// Changes that involve a class: its private upkeep, and flows that its type shows cannot happen.
+// Changes that involve a class: its private upkeep, live resources, and flows that its type shows cannot happen.
 import ts from "typescript";
 import { isAnyKey, isVariableKey } from "../interpreter/keys";
-import { isPlatform } from "../program/packages";
+import { DATA_TYPES } from "../libraries/builtins";
+import { isPlatform, packageOf } from "../program/packages";
 import type { Project } from "../program/project";
-import { isAccess, isThis, keyOf, nameOf, unwrap } from "../syntax/nodes";
-import { initialValue, spelledAt, typesAt } from "./contents";
+import { mayBeObject } from "../program/types";
+import { nameOf, unwrap } from "../syntax/nodes";
+import { initialValue, typesAt } from "./contents";
 import type { ConstantFinding } from "./domain";
 import { freezeKind } from "./freezing";
 
@@ -70,41 +72,26 @@ export function isHousekeeping(
   });
 }
 
-/** Where a variable may hold several things, a branch meant for one of them seems to reach them all. */
-export function isImpossible(
-  project: Project,
-  type: ts.Type,
-  { constant, path, mutation, trace }: ConstantFinding,
-  keys: readonly string[],
-): boolean {
-  const isGetter = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
-    ((memberOf(holder, key)?.flags ?? 0) & ts.SymbolFlags.GetAccessor) !== 0;
-  // A getter may well give a copy.
-  if (instanceSteps(project, type, path, []).some(isGetter)) return true;
-  const isSeenAsDictionary =
-    mutation.target !== undefined && project.types.at(mutation.target).getStringIndexType() !== undefined;
-  if (!trace && !isSeenAsDictionary) return false;
-  const isForeign = ({ holder, key }: { holder: ts.Type; key: string }): boolean =>
-    project.types.elements(holder).length === 0 &&
-    !memberOf(holder, key) &&
-    !holder.getSymbol()?.valueDeclaration?.getSourceFile().fileName.endsWith("js");
-  const steps = instanceSteps(project, type, path, keys);
-  // A deep merge goes over every key, but only a class's own method writes through `this`.
-  const below: (string | undefined)[] = [];
-  let target = mutation.target && unwrap(mutation.target);
-  for (; target && isAccess(target); target = unwrap(target.expression)) below.unshift(keyOf(target));
-  const depth = path.length - below.length;
-  const owner = target && isThis(target) ? project.resolver.classOfThis(target) : undefined;
-  if (steps.some((step) => isForeign(step) && (!isAnyKey(step.key) || owner !== undefined))) return true;
-  // A literal is no instance, though an instance may keep one in the field that is written through.
-  const isReceiver =
-    owner && ts.isClassLike(owner) && depth >= 0 && below.every((key, index) => key === path[depth + index]);
-  const receivers = isReceiver
-    ? spelledAt(initialValue(project, constant.declaration), path.slice(0, depth))
-    : undefined;
-  const isLiteral = (node: ts.Node | undefined): boolean =>
-    node !== undefined && (ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node));
-  return receivers?.flatMap((each) => each.origins()).every(({ node }) => isLiteral(node)) ?? false;
+const PLATFORM_DATA = /^(?:__|Readonly|Object$|Response$|Request$|\w*Error$)/;
+
+/** A DOM node, a stream or a library's client has a life of its own, whoever refers to it. */
+function isLiveResource(type: ts.Type): boolean {
+  const { name = "", declarations = [] } = type.getSymbol() ?? {};
+  const isForeign = declarations.length > 0 && declarations.some((each) => isPlatform(each) || packageOf(each));
+  const isData =
+    DATA_TYPES.test(name) || PLATFORM_DATA.test(name) || VALUE_METHODS.some((each) => type.getProperty(each));
+  return isForeign && !isData && type.getProperties().some(({ flags }) => flags & ts.SymbolFlags.Method);
+}
+
+/** By the types on the way down from the constant, or by the type under which the statement sees what it changes. */
+export function landsOnLiveResource(project: Project, type: ts.Type, finding: ConstantFinding): boolean {
+  const { types } = project;
+  const { path } = finding;
+  const target = typedTarget(finding);
+  const levels = [...path, ""].map((_, depth) => typesAt(project, type, path.slice(0, depth)));
+  return [...levels, target ? [types.at(target)] : []]
+    .map((level) => level.flatMap((each) => types.alternatives(each)).filter(mayBeObject))
+    .some((level) => level.length > 0 && level.every(isLiveResource));
 }
 
 /**

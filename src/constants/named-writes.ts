@@ -5,6 +5,7 @@ import type { Project } from "../program/project";
 import { mentionsOf } from "../syntax/file-index";
 import { calledName, calleeOf, isAccess, isIncrement, nameOf, unwrap, wrapped } from "../syntax/nodes";
 import { assignmentTo, longestAccess } from "../syntax/scope";
+import { runsAtLoad } from "../syntax/units";
 import { isResultUnused } from "../syntax/uses";
 
 /** Whether the expression is the constant, or a path below it, by its own name. */
@@ -22,7 +23,7 @@ export function namesConstant(
 }
 
 /** A sort or merge whose result is used reads as a copy, and is no sign that the variable is state. */
-function isDeliberateWrite(project: Project, use: ts.Node): boolean {
+export function isDeliberateWrite(project: Project, use: ts.Node): boolean {
   const target = longestAccess(use);
   const { parent } = target;
   const isBelow = target !== wrapped(use);
@@ -40,7 +41,13 @@ function isDeliberateWrite(project: Project, use: ts.Node): boolean {
   return isBelow && (isIncrement(parent) || ts.isDeleteExpression(parent) || assignmentTo(target) !== undefined);
 }
 
-export function isWrittenByName(project: Project, declaration: ts.Node, files: readonly ts.SourceFile[]): boolean {
+/** With `later`, what its own module does while it loads does not count. */
+export function isWrittenByName(
+  project: Project,
+  declaration: ts.Node,
+  files: readonly ts.SourceFile[],
+  when: "ever" | "later" = "ever",
+): boolean {
   const name = nameOf(declaration);
   if (name === undefined) return false;
   return files
@@ -48,6 +55,11 @@ export function isWrittenByName(project: Project, declaration: ts.Node, files: r
     .some((mention) => {
       const use =
         ts.isPropertyAccessExpression(mention.parent) && mention.parent.name === mention ? mention.parent : mention;
-      return isDeliberateWrite(project, use) && project.resolver.referent(use).declaration === declaration;
+      const counts = when === "ever" || !isSetUp(use, declaration);
+      return counts && isDeliberateWrite(project, use) && project.resolver.referent(use).declaration === declaration;
     });
+}
+
+export function isSetUp(site: ts.Node, declaration: ts.Node): boolean {
+  return site.getSourceFile() === declaration.getSourceFile() && runsAtLoad(site);
 }

@@ -1,6 +1,5 @@
 // A global or sticky RegExp remembers where its last match ended.
 import ts from "typescript";
-import type { Operand } from "../evaluate/operand";
 import {
   calledName,
   contains,
@@ -13,20 +12,6 @@ import {
   wrapped,
 } from "../syntax/nodes";
 import { assignmentTo } from "../syntax/scope";
-
-export function keepsPosition(value: Operand): boolean {
-  return value.origins().some((origin) => {
-    const { node } = origin;
-    if (node && ts.isRegularExpressionLiteral(node))
-      return /[gy][a-z]*$/.test(node.text.slice(node.text.lastIndexOf("/")));
-    if (!node || !(ts.isNewExpression(node) || ts.isCallExpression(node)) || calledName(node) !== "RegExp")
-      return false;
-    const [source, flags] = node.arguments ?? [];
-    return flags
-      ? /[gy]/.test(origin.at(flags).string() ?? "")
-      : source !== undefined && ts.isRegularExpressionLiteral(source) && keepsPosition(origin.at(source));
-  });
-}
 
 function isLoop(node: ts.Node): node is ts.IterationStatement {
   return ts.isIterationStatement(node, false);

@@ -3,10 +3,11 @@ import ts from "typescript";
 import type { Project } from "../program/project";
 import { initializerOf, isStatic, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
+import { isFilledData } from "./contents";
 import type { ConstantsEnvironment } from "./domain";
 import { freezeKind, isAsConst } from "./freezing";
 import { isWrittenByName } from "./named-writes";
-import { isStore } from "./verdict";
+import { isOwnState, isStore } from "./state";
 
 type Literal = ts.ObjectLiteralExpression | ts.ArrayLiteralExpression;
 
@@ -42,11 +43,12 @@ function moduleLevelDeclarations(statements: readonly ts.Statement[]): ts.Node[]
   });
 }
 
-export function unfrozenConstantsIn({ project, constants }: ConstantsEnvironment, file: ts.SourceFile): Unfrozen[] {
+export function unfrozenConstantsIn(env: ConstantsEnvironment, file: ts.SourceFile): Unfrozen[] {
+  const { project, constants } = env;
   return moduleLevelDeclarations(file.statements).flatMap((declaration) => {
     const constant = constants.of(declaration);
     const value = initializerOf(declaration);
-    if (!constant || !value) return [];
+    if (!constant || !value || constant.kind === "pattern") return [];
     const isFrozenLater = constants.isFrozenLater(constant);
     const literals = openLiterals(project, value, isFrozenLater);
     if (literals.length === 0 || (isFrozenLater && new RegExp(`deepFreeze\\(${constant.name}\\)`, "i").test(file.text)))
@@ -55,7 +57,9 @@ export function unfrozenConstantsIn({ project, constants }: ConstantsEnvironment
     const isWritten =
       constant.kind !== "declared" &&
       (isStore(project, constant, false) ||
-        (constant.kind === "other" && isWrittenByName(project, declaration, [file])));
+        isWrittenByName(project, declaration, constant.kind === "other" ? [file] : []) ||
+        isOwnState(env, constant) ||
+        (constant.kind === "other" && !isFilledData(env, constant)));
     return isWritten ? [] : [{ constant, literals, isTopFrozen: literals[0] !== unwrap(value) }];
   });
 }

@@ -3,28 +3,29 @@ import ts from "typescript";
 import { contextOf } from "../evaluate/context";
 import { fieldsChangedBy, isBuiltinMethod } from "../interpreter/mutations";
 import { UNKNOWN_FIELDS } from "../policy/fields";
-import { anyOfWords, type Project } from "../program/project";
-import { calledName, enclosingFunction, isCall, nameOf, receiverOf, unwrap, wrapped } from "../syntax/nodes";
+import { type HeapObject, objectsIn } from "../symbolic/terms";
+import { enclosingFunction, isCall, receiverOf } from "../syntax/nodes";
 import { isResultUnused } from "../syntax/uses";
-import type { Constant } from "./constant";
-import { wordsOf } from "./constants";
-import { declaredType, holdsObjectAt, initialValue, spelledAt, startsEmpty, typesAt } from "./contents";
+import { contentsOf, declaredType, holdsObjectAt, isFilledData, typesAt } from "./contents";
 import type { ConstantFinding, ConstantsEnvironment } from "./domain";
-import { fitsTarget, isHousekeeping, isImpossible } from "./instances";
-import { isWrittenByName, namesConstant } from "./named-writes";
-import { keepsPosition, managesPosition } from "./patterns";
-import { isUnreachedSentinel } from "./sentinels";
+import { fitsTarget, isHousekeeping, landsOnLiveResource } from "./instances";
+import { isSetUp, isWrittenByName, namesConstant } from "./named-writes";
+import { managesPosition } from "./patterns";
+import { isEmptyBuffer } from "./sentinels";
+import { isOwnState, isStore } from "./state";
 import { breaksView } from "./views";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
 export type ConstantVerdict = "fault" | "all" | "fine";
 
-export function judgeConstant({ project, constants }: ConstantsEnvironment, finding: ConstantFinding): ConstantVerdict {
+export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFinding): ConstantVerdict {
+  const { project, constants } = env;
   const { constant, path, mutation } = finding;
   const { names: keys, rest } =
     mutation.kind === "assign" ? fieldsChangedBy(mutation, contextOf(project)) : UNKNOWN_FIELDS;
-  if (mutation.kind === "match") return movesPattern(project, finding) ? "fault" : "fine";
+  if (mutation.kind === "match") return movesPattern(env, finding) ? "fault" : "fine";
   if (constant.kind === "pattern" || keys.includes("lastIndex")) return "fine";
+  if (constant.kind === "other" && !isFilledData(env, constant)) return "fine";
   const type = declaredType(project, constant);
   const targets = typesAt(project, type, path);
   if (
@@ -32,15 +33,18 @@ export function judgeConstant({ project, constants }: ConstantsEnvironment, find
     !isBuiltinMethod(project, mutation, () => targets[0])
   )
     return "fine";
-  if (!fitsTarget(project, targets, finding) || isImpossible(project, type, finding, keys)) return "fine";
-  if (isUnreachedSentinel(project, finding)) return "fine";
-  if (constant.declaredBy !== "marker" && isHousekeeping(project, type, finding, keys)) return "fine";
+  if (!fitsTarget(project, targets, finding) || isEmptyBuffer(project, finding)) return "fine";
+  const isUpkeep = (): boolean =>
+    isHousekeeping(project, type, finding, keys) || landsOnLiveResource(project, type, finding);
+  if (constant.declaredBy !== "marker" && isUpkeep()) return "fine";
   if (constant.isLocal && constant.declaredBy !== "marker")
     return breaksView(project, finding, targets, rest === "none" ? keys : [undefined]) ? "fault" : "fine";
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";
+  if (isOwnState(env, constant)) return "fine";
   const isByName = namesConstant(project, finding.trace ? receiverIn(finding) : mutation.target, constant.declaration);
-  const isNamedFault = !(isByName && isSetUp(finding)) && !isStore(project, constant, isByName);
+  const isNamedFault =
+    !(isByName && isSetUp(finding.site, constant.declaration)) && !isStore(project, constant, isByName);
   if (constant.kind === "named") return isNamedFault ? "fault" : "fine";
   const readsAsCopy =
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trace;
@@ -53,36 +57,20 @@ function receiverIn({ trace }: ConstantFinding): ts.Expression | undefined {
   return trace?.at === "this" && isCall(trace.call) ? receiverOf(trace.call) : undefined;
 }
 
-function movesPattern(project: Project, { constant, path, mutation, site }: ConstantFinding): boolean {
+function movesPattern(env: ConstantsEnvironment, { constant, mutation, site }: ConstantFinding): boolean {
   if (constant.isLocal === true || !mutation.target || !enclosingFunction(site)) return false;
-  const patterns = spelledAt(initialValue(project, constant.declaration), path) ?? [];
+  const isGlobal = ({ madeBy, slots }: HeapObject): boolean => {
+    const flags = slots.get("flags");
+    return madeBy === "RegExp" && typeof flags === "string" && /[gy]/.test(flags);
+  };
   const isManagedByCaller =
     isCall(site) &&
     site !== mutation.node &&
     ts.isCallExpression(site) &&
     site.arguments.some((argument) => managesPosition(site, argument));
-  return patterns.some(keepsPosition) && !managesPosition(mutation.node, mutation.target) && !isManagedByCaller;
-}
-
-/** While its own module loads, in a statement, a loop, or a callback that runs there and then. */
-function isSetUp({ site, constant }: ConstantFinding): boolean {
-  if (site.getSourceFile() !== constant.declaration.getSourceFile()) return false;
-  for (let fn = enclosingFunction(site); fn; fn = enclosingFunction(fn)) {
-    const { parent } = wrapped(fn);
-    const runsAtOnce =
-      ts.isCallExpression(parent) &&
-      (unwrap(parent.expression) === fn || /^(?:forEach|each|map|reduce|flatMap)$/.test(calledName(parent) ?? ""));
-    if (!runsAtOnce) return false;
-  }
-  return true;
-}
-
-export function isStore(project: Project, { declaration, name }: Constant, isByName: boolean): boolean {
-  if (wordsOf(name).includes("empty")) return false;
-  const value = initialValue(project, declaration);
-  // A declaration file does not say how a constant starts.
-  if (value.exists && !startsEmpty(value)) return false;
   return (
-    isByName || isWrittenByName(project, declaration, project.filesMatching(anyOfWords([nameOf(declaration) ?? ""])))
+    [...objectsIn([contentsOf(env, constant)])].some(isGlobal) &&
+    !managesPosition(mutation.node, mutation.target) &&
+    !isManagedByCaller
   );
 }

@@ -11,7 +11,7 @@ import { type Cause, orGiveUp } from "../support/give-up";
 import { memo, weakMemo } from "../support/memo";
 import { unitOf, unitsOf } from "../syntax/units";
 import { type AnyFinding, type Fault, unknownWrite } from "./findings";
-import { faultOf } from "./grades";
+import { faultOf, gradeOfConstant } from "./grades";
 import { createServices, type Services, type Setup } from "./services";
 
 /** What one reporting execution leaves. */
@@ -42,7 +42,8 @@ function isRepeat(services: Services, finding: AnyFinding): boolean {
       inner.kind === "constant" &&
       finding.kind === "constant" &&
       inner.constant === finding.constant &&
-      inner.mutation.node === node;
+      inner.mutation.node === node &&
+      gradeOfConstant(services, inner) === gradeOfConstant(services, finding);
     return (
       claims.some((claim) => claim.site === site && claim.node === node) ||
       findings.some((inner) => inner.site === site && isSameConstant(inner))

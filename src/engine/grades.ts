@@ -1,5 +1,6 @@
 // Whether a finding is a fault, and how sure that is.
 import type ts from "typescript";
+import { confirm } from "../constants/contents";
 import type { ConstantFinding } from "../constants/domain";
 import { judgeConstant } from "../constants/verdict";
 import { UNKNOWN_TABLE } from "../entities/entity";
@@ -12,11 +13,13 @@ import { allowanceFor } from "./allowances";
 import type { AnyFinding, Fault, Grade } from "./findings";
 import type { Services } from "./services";
 
-function gradeOfConstant(services: Services, finding: ConstantFinding): Grade | undefined {
+export function gradeOfConstant(services: Services, finding: ConstantFinding): Grade | undefined {
   const verdict = judgeConstant(services, finding);
   // A marker on a schema or a table is about its rows.
   if (verdict === "fine" || services.catalog.ofDeclaration(finding.constant.declaration)?.model) return undefined;
   if (doubtAbout(finding)) return "cannotTell";
+  const { kind } = confirm(services, finding);
+  if (kind !== "witnessed") return kind === "inconclusive" && verdict === "fault" ? "cannotTell" : undefined;
   return verdict === "fault" ? "certain" : "anyConstant";
 }
 

@@ -5,16 +5,18 @@ import { hasNoInside } from "../evaluate/literals";
 import type { Project } from "../program/project";
 import { LIMITS } from "../support/limits";
 import { memo, weakMemo } from "../support/memo";
-import { type ClassNode, fieldAssignments, ownerOfField, thisContainer } from "../syntax/classes";
+import { type ClassNode, fieldAssignments, ownerOf, ownerOfField, thisContainer } from "../syntax/classes";
 import {
   findAll,
   initializerOf,
   isAccess,
+  isAssignment,
   isFunction,
   isThis,
   isVariable,
   keyOf,
   keyTakenBy,
+  rootOf,
   unwrap,
 } from "../syntax/nodes";
 import {
@@ -38,7 +40,7 @@ interface Foreign {
 }
 
 /** By syntax: a primitive, an empty literal or a parameter leads to no variable. */
-function mayBeShared(expression: ts.Expression | undefined): boolean {
+export function mayBeShared(expression: ts.Expression | undefined): boolean {
   if (!expression || hasNoInside(expression)) return false;
   const isSource = (node: ts.Node): node is ts.Node => {
     if (!ts.isIdentifier(node)) return isThis(node);
@@ -49,6 +51,19 @@ function mayBeShared(expression: ts.Expression | undefined): boolean {
     return declaration !== undefined && (!ts.isParameter(declaration) || declaration.initializer !== undefined);
   };
   return findAll(expression, isSource).length > 0;
+}
+
+const filledFields = weakMemo((project: Project) =>
+  memo((name: string): boolean =>
+    (project.members().fields.get(name) ?? []).some((field) =>
+      mayBeShared(ts.isParameter(field) ? field.initializer : initializerOf(field)),
+    ),
+  ),
+);
+
+/** Whether some class may put something shared into a field of this name. */
+export function mayBeFilled(project: Project, name: string): boolean {
+  return filledFields(project)(name);
 }
 
 function keysOf(access: ts.Node): string[] {
@@ -105,21 +120,24 @@ export class Aliases {
 
   private ofPart(part: AbstractObject, holders: readonly Foreign[]): Foreign[] {
     const { holder, key, root } = part;
+    // The `this` of an object literal may be declared to be a class, as in a mixin.
+    const isOwnClass = holder?.instanceOf !== undefined && !ts.isObjectLiteralExpression(holder.instanceOf);
     // A fresh instance knows its fields already.
     const field =
-      root.origin !== "fresh" && !holder?.instanceOf && this.mayBeFilled(key) ? this.fieldOf(part) : undefined;
-    const owner = holder?.instanceOf ?? (field && ownerOfField(field));
+      root.origin !== "fresh" && !isOwnClass && mayBeFilled(this.project, key) ? this.fieldOf(part) : undefined;
+    const owner = (field && ownerOfField(field)) ?? holder?.instanceOf;
+    const member = holder?.instanceOf ? this.fieldOf(part) : field;
+    const isOnPrototype =
+      member &&
+      (isAssignment(member)
+        ? !isThis(rootOf(member.left))
+        : ts.isPropertyAssignment(member) && ownerOf(member) !== member.parent);
     return [
+      ...(isOnPrototype ? this.valueOf(initializerOf(member)) : []),
       ...readIn([...holders, ...(owner ? this.fillersOf(owner)(key) : [])], key),
       ...(root.origin === "variable" ? this.assignedTo(root.node, part.path()) : []),
     ];
   }
-
-  private readonly mayBeFilled = memo((name: string): boolean =>
-    (this.project.members().fields.get(name) ?? []).some((field) =>
-      mayBeShared(ts.isParameter(field) ? field.initializer : initializerOf(field)),
-    ),
-  );
 
   /** The `this` that the class's construction leaves behind, and that of each method that sets the field. */
   private readonly fillersOf = memo((owner: ClassNode) =>

@@ -2,6 +2,7 @@ import ts from "typescript";
 import { hasNoInside } from "../evaluate/literals";
 import { cached } from "../support/memo";
 import { thisContainer } from "../syntax/classes";
+import { isImport } from "../syntax/imports";
 import {
   type Access,
   contains,
@@ -72,7 +73,7 @@ function outerValue(exec: Execution, declaration: ts.Node): Value {
 
 export function readName(exec: Execution, identifier: ts.Identifier): Value {
   const local = declarationOf(identifier);
-  if (local && exec.variables.has(local)) return readVariable(exec, local);
+  if (local && exec.variables.has(local) && !isImport(local)) return readVariable(exec, local);
   if (local) return readVariable(exec, exec.project.resolver.referent(identifier).declaration ?? local);
   if (identifier.text === "undefined") return NOTHING;
   if (identifier.text !== "arguments") return exec.unknown(identifier);
@@ -89,7 +90,7 @@ export function readStatic(exec: Execution, access: Access): Value | undefined {
   const root = rootOf(access);
   if (ts.isIdentifier(root)) {
     const local = declarationOf(root);
-    if (!local || ts.isParameter(local)) return undefined;
+    if (local ? ts.isParameter(local) : !/^(?:exports|module)$/.test(root.text)) return undefined;
   } else if (!isThis(root) && !ts.isCallExpression(root)) return undefined;
   const { declaration } = exec.project.resolver.referent(access);
   if (!declaration || ts.isEnumMember(declaration) || ts.isAccessor(declaration)) return undefined;

@@ -13,7 +13,7 @@ function under(prefix: string, entries: readonly [string, Builtin][]): [string, 
 const DATE_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", "Milliseconds"];
 
 /** The types whose methods below are meant. A stream's `push` or a DOM list's `add` changes no data. */
-const DATA_TYPES =
+export const DATA_TYPES =
   /^(?:Array|(?:Weak)?(?:Map|Set)|Date|URL|URLSearchParams|Headers|FormData|RegExp|DataView|Buffer|\w+\d+(?:Clamped)?Array)$/;
 
 /** With no type at all, only a name that nothing but an array or a pattern has is evidence. */

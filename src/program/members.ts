@@ -45,7 +45,7 @@ function groupOf(node: ts.Node): keyof Members | undefined {
     case SyntaxKind.BinaryExpression:
       if (!isAssignment(node) || !isAccess(node.left)) return undefined;
       if (mayBeFunction(node.right)) return "methods";
-      return isThis(node.left.expression) ? "fields" : undefined;
+      return isThis(node.left.expression) || nameOf(node.left.expression) === "prototype" ? "fields" : undefined;
     default:
       return undefined;
   }

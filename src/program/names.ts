@@ -1,3 +1,4 @@
+import path from "node:path";
 import ts from "typescript";
 import { memo } from "../support/memo";
 import type { Revision } from "./revision";
@@ -7,6 +8,7 @@ const { SymbolFlags } = ts;
 /** Asks the checker what a name stands for. Only a member's name costs a type. */
 export class Names {
   constructor(
+    private readonly program: ts.Program,
     private readonly checker: ts.TypeChecker,
     private readonly revision: Revision,
   ) {}
@@ -21,6 +23,17 @@ export class Names {
   symbolAt(node: ts.Node): ts.Symbol | undefined {
     this.revision.readTypeAt(node);
     return this.found(this.checker.getSymbolAtLocation(node));
+  }
+
+  /** The file behind a relative `require`, if the checker takes it for no module. */
+  plainFileAt(specifier: ts.StringLiteralLike): ts.SourceFile | undefined {
+    if (!specifier.text.startsWith(".") || this.symbolAt(specifier)) return undefined;
+    const base = path.posix.join(specifier.getSourceFile().fileName, "..", specifier.text);
+    const file = ["", ".js", ".cjs", "/index.js"]
+      .map((ending) => this.program.getSourceFile(base + ending))
+      .find(Boolean);
+    this.revision.readCode(file ? [file] : []);
+    return file;
   }
 
   /** One step along a chain of imports and re-exports. */

@@ -34,7 +34,7 @@ export class Project {
 
   constructor(readonly program: ts.Program) {
     this.revision = new Revision(program);
-    this.types = new Types(program.getTypeChecker(), this.revision);
+    this.types = new Types(program, this.revision);
     this.resolver = new Resolver(this.types, this.members, this.revision);
     const all = program.getSourceFiles().filter(scopeOf);
     const source = all.filter((file) => scopeOf(file) === "source").sort((a, b) => (a.fileName < b.fileName ? -1 : 1));

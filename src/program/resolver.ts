@@ -9,7 +9,7 @@ import {
   staticMembers,
   thisContainer,
 } from "../syntax/classes";
-import { importOf, isImport, libraryName, requiredModule } from "../syntax/imports";
+import { commonJsExports, importOf, isExportsObject, isImport, libraryName, requiredModule } from "../syntax/imports";
 import {
   type Access,
   type Call,
@@ -21,10 +21,11 @@ import {
   isStatic,
   isThis,
   keyOf,
+  keyTakenBy,
   nameOf,
   unwrap,
 } from "../syntax/nodes";
-import { assignmentTo, declarationOf, reassignmentsOf } from "../syntax/scope";
+import { assignmentTo, bindingRoot, declarationOf, reassignmentsOf } from "../syntax/scope";
 import type { ByName, Members } from "./members";
 import { packageOf } from "./packages";
 import type { Revision } from "./revision";
@@ -47,6 +48,7 @@ function valueDeclarationOf(declarations: readonly ts.Node[] = [], ofValue?: ts.
 /** Whether this only gives another name to something: `export default x`, `exports.x = x`, `module.exports = { x }`. */
 function isExportOnly(declaration: ts.Node): boolean {
   if (ts.isExportAssignment(declaration)) return true;
+  if (commonJsExports(declaration.getSourceFile()).get(nameOf(declaration)) === declaration) return true;
   const assignment = ts.isObjectLiteralElement(declaration) ? declaration.parent.parent : declaration;
   return isAssignment(assignment) && /^(?:module\.)?exports\b/.test(assignment.left.getText());
 }
@@ -69,8 +71,9 @@ export class Resolver {
     if (isAccess(node)) return this.staticMember(node);
     const specifier = requiredModule(node);
     if (!specifier) return NOTHING;
-    const module = this.types.names.symbolAt(specifier);
-    return this.ofSymbol(module, libraryName({ specifier: specifier.text }));
+    const file = this.types.names.plainFileAt(specifier);
+    if (file) return { declaration: file };
+    return this.ofSymbol(this.types.names.symbolAt(specifier), libraryName({ specifier: specifier.text }));
   }
 
   /** Like `referent`, but goes on through `const a = b` and into object literals, to the thing itself. */
@@ -206,6 +209,9 @@ export class Resolver {
   private staticMember(access: Access): Referent {
     const receiver = unwrap(access.expression);
     const key = keyOf(access);
+    const isOwnExport = access.flags & ts.NodeFlags.JavaScriptFile && isExportsObject(receiver);
+    const own = isOwnExport ? commonJsExports(access.getSourceFile()).get(key) : undefined;
+    if (own) return this.throughExport(own);
     if (!isThis(receiver)) return this.memberOf(this.referent(receiver), key, false);
     const container = thisContainer(receiver);
     const isOnClass = container && (isStatic(container) || ts.isClassStaticBlockDeclaration(container));
@@ -218,6 +224,8 @@ export class Resolver {
     if (!declaration) return { external: name };
     if (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)) {
       const exported = this.types.names.exportOf(declaration, key);
+      const assigned = exported || !ts.isSourceFile(declaration) ? undefined : commonJsExports(declaration).get(key);
+      if (assigned) return this.throughExport(assigned);
       const whole = exported ? undefined : this.types.names.exportOf(declaration, "export=");
       return whole ? this.memberOf(this.ofSymbol(whole, external), key, intoLiterals) : this.ofSymbol(exported, name);
     }
@@ -242,8 +250,17 @@ export class Resolver {
   }
 
   private readonly imported = memo(
-    ({ name }: ts.Node & { name?: ts.Node }): Referent =>
-      this.ofSymbol(name && this.types.names.symbolAt(name), undefined),
+    (declaration: ts.Node & { name?: ts.Node }): Referent => {
+      const found = this.ofSymbol(declaration.name && this.types.names.symbolAt(declaration.name), undefined);
+      // The checker does not follow every form of `require` and of CommonJS exports.
+      const value = found.declaration ? undefined : initializerOf(bindingRoot(declaration));
+      const required = value && this.referent(value);
+      const own =
+        required && ts.isBindingElement(declaration)
+          ? this.memberOf(required, keyTakenBy(declaration), false)
+          : required;
+      return own?.declaration ? own : found;
+    },
     { inCycle: NOTHING },
   );
 

@@ -14,11 +14,14 @@ const READONLY_COLLECTIONS = new Set(["ReadonlyArray", "ReadonlySet", "ReadonlyM
 export class Types {
   readonly names: Names;
 
+  private readonly checker: ts.TypeChecker;
+
   constructor(
-    private readonly checker: ts.TypeChecker,
+    program: ts.Program,
     private readonly revision: Revision,
   ) {
-    this.names = new Names(checker, revision);
+    this.checker = program.getTypeChecker();
+    this.names = new Names(program, this.checker, revision);
   }
 
   /** The declarations of what a name refers to, past any imports. */

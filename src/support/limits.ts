@@ -20,6 +20,8 @@ export const LIMITS = {
   nesting: { most: 16, of: "levels of nesting in a payload, a query or a deep merge" },
   textVariants: { most: 32, of: "variants of one SQL text" },
   textParts: { most: 20_000, of: "parts of one SQL text" },
+  paths: { most: 200, of: "paths that are tried to confirm a change to a constant" },
+  pathSteps: { most: 40_000, of: "steps on one of those paths; all of them together get 16 times as many" },
   sqlBlocks: { most: 4, of: "DO blocks inside each other" },
 } as const;
 
@@ -32,6 +34,7 @@ export const WIDENINGS = {
   refinements: { most: 6, of: "analyses of a function with placeholders; the next follows every call" },
   conditionDepth: { most: 32, of: "levels of nesting in a condition or a filter; a deeper one rules nothing out" },
   joins: { most: 64, of: "tables in a join by which a filter's columns are told" },
+  confirmedCalls: { most: 48, of: "calls on the way to a change that is confirmed; a longer way is taken on trust" },
   helpers: { most: 16, of: "helpers in a row that are excused by their callers; the write is then reported" },
 } as const;
 

@@ -2,14 +2,17 @@ import ts from "typescript";
 import { addTo, weakMemo } from "../support/memo";
 import { indexOf, within } from "./file-index";
 import {
+  calledName,
   findOwn,
   type FunctionNode,
+  initializerOf,
   isAccess,
   isAssignment,
   isFunction,
   isStatic,
   keyOf,
   nameOf,
+  unwrap,
   wrapped,
 } from "./nodes";
 import { assignmentTo, declarationOf, longestAccess } from "./scope";
@@ -32,6 +35,17 @@ function functionOrClass(declaration: ts.Node | undefined): ts.Node | undefined 
   return value && (isFunction(value) || ts.isClassLike(value)) ? value : declaration;
 }
 
+/** `Object.assign(Job.prototype, { … })`, also where a variable of this file holds the literal. */
+function mixinIn(call: ts.Expression): { owner: ClassNode; literals: ts.ObjectLiteralExpression[] } | undefined {
+  const [target, ...sources] =
+    ts.isCallExpression(call) && /^(?:assign|extend)$/.test(calledName(call) ?? "") ? call.arguments : [];
+  const owner = target && prototypeOwner(target);
+  const values = sources.map((each) =>
+    unwrap((ts.isIdentifier(each) && initializerOf(declarationOf(each) ?? each)) || each),
+  );
+  return owner && { owner, literals: values.filter(ts.isObjectLiteralExpression) };
+}
+
 interface Assigned {
   readonly instance: Map<ts.Node, ts.Node[]>;
   readonly statics: Map<ts.Node, ts.Node[]>;
@@ -41,6 +55,10 @@ interface Assigned {
 const assignedMembers = weakMemo((file: ts.SourceFile): Assigned => {
   const assigned: Assigned = { instance: new Map(), statics: new Map() };
   for (const statement of file.statements) {
+    const mixin = ts.isExpressionStatement(statement) ? mixinIn(statement.expression) : undefined;
+    if (mixin)
+      for (const { properties } of mixin.literals)
+        for (const member of properties) addTo(assigned.instance, mixin.owner, member);
     if (!ts.isExpressionStatement(statement) || !isAssignment(statement.expression)) continue;
     const { left, right } = statement.expression;
     if (!isAccess(left)) continue;
@@ -96,7 +114,9 @@ export function ownerOf(member: ts.Node): ClassNode | undefined {
   if (ts.isClassLike(parent)) return parent;
   if (isParameterProperty(holder)) return parent.parent;
   if (ts.isObjectLiteralExpression(parent)) {
-    return (isAssignment(parent.parent) ? prototypeOwner(parent.parent.left) : undefined) ?? parent;
+    const [owner] =
+      [...assignedMembers(member.getSourceFile()).instance].find(([, members]) => members.includes(holder)) ?? [];
+    return owner ?? parent;
   }
   if (isAssignment(parent) && isAccess(parent.left)) return prototypeOwner(parent.left.expression);
   return assignedMembers(member.getSourceFile()).instance.has(member) ? member : undefined;
@@ -104,6 +124,8 @@ export function ownerOf(member: ts.Node): ClassNode | undefined {
 
 /** Like `ownerOf`, and for a `this.name = …` that declares a field too. */
 export function ownerOfField(field: ts.Node): ClassNode | undefined {
+  const onPrototype = isAssignment(field) && isAccess(field.left) ? prototypeOwner(field.left.expression) : undefined;
+  if (onPrototype) return onPrototype;
   const container = ts.isBinaryExpression(field) ? thisContainer(field) : field;
   return container && ownerOf(container);
 }

@@ -1,5 +1,6 @@
 import ts from "typescript";
-import { isAccess, keyOf, nameOf, unwrap } from "./nodes";
+import { weakMemo } from "../support/memo";
+import { calledName, isAccess, isAssignment, keyOf, nameOf, unwrap } from "./nodes";
 
 export interface Import {
   readonly specifier: string;
@@ -62,6 +63,24 @@ export function importOf(node: ts.Node): Import | undefined {
       return required(node);
   }
 }
+
+export function isExportsObject(expression: ts.Expression): boolean {
+  return /^(?:module\.)?exports$/.test(expression.getText());
+}
+
+/** What a CommonJS module's top level puts on its exports: `exports.a = …` and `Object.assign(exports, { a })`. */
+export const commonJsExports = weakMemo((file: ts.SourceFile): ReadonlyMap<string | undefined, ts.Node> => {
+  const members = file.statements.filter(ts.isExpressionStatement).flatMap(({ expression }): readonly ts.Node[] => {
+    if (isAssignment(expression))
+      return isAccess(expression.left) && isExportsObject(expression.left.expression) ? [expression] : [];
+    const [target, ...sources] =
+      ts.isCallExpression(expression) && calledName(expression) === "assign" ? expression.arguments : [];
+    return target && isExportsObject(target)
+      ? sources.filter(ts.isObjectLiteralExpression).flatMap(({ properties }) => [...properties])
+      : [];
+  });
+  return new Map(members.map((member) => [nameOf(member), member]));
+});
 
 const LODASH = /^(?:lodash(?:-es)?|underscore|es-toolkit(?:\/compat)?)(?:[./](?!fp\b)(\w+))?$/;
 

@@ -1,7 +1,16 @@
 // A unit is what one execution steps through: a function, a class's construction or a module's top level.
 import ts from "typescript";
 import { indexOf } from "./file-index";
-import { type FunctionNode, isCall, isFunction, isStatic, wrapped } from "./nodes";
+import {
+  calledName,
+  enclosingFunction,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isStatic,
+  unwrap,
+  wrapped,
+} from "./nodes";
 
 /** A class member or a top-level function is analysed on its own. Any other is stepped through where it stands. */
 export function isUnit(fn: FunctionNode): boolean {
@@ -24,4 +33,21 @@ export function unitOf(node: ts.Node): ts.Node {
 export function unitsOf(file: ts.SourceFile): ts.Node[] {
   const { classes, functions } = indexOf(file);
   return [file, ...classes, ...functions.filter(isFunction).filter(isUnit)];
+}
+
+/** The statement of a module or a namespace that holds the node. */
+export function topStatementOf(node: ts.Node): ts.Statement {
+  return ts.findAncestor(node, ({ parent }) => ts.isSourceFile(parent) || ts.isModuleBlock(parent)) as ts.Statement;
+}
+
+/** While its module loads: in a statement, a loop, or a callback that runs there and then. */
+export function runsAtLoad(node: ts.Node): boolean {
+  for (let fn = enclosingFunction(node); fn; fn = enclosingFunction(fn)) {
+    const { parent } = wrapped(fn);
+    const runsAtOnce =
+      ts.isCallExpression(parent) &&
+      (unwrap(parent.expression) === fn || /^(?:forEach|each|map|reduce|flatMap)$/.test(calledName(parent) ?? ""));
+    if (!runsAtOnce) return false;
+  }
+  return ts.isSourceFile(unitOf(node));
 }

@@ -4,7 +4,7 @@ import { check } from "../support/cases";
 it("follows a shared configuration through the shapes that applications give it", () => {
   check({
     "lib.ts": `
-export const DEFAULT_CONFIG = { server: { port: 1, hosts: ["a"] }, plugins: [] as string[], headers: {} as Record<string,string> };
+export const DEFAULT_CONFIG = { server: { port: 1, hosts: ["a"] }, plugins: [] as string[], headers: { accept: "*" } as Record<string,string> };
 export const initialState = { items: [] as {id:number;done:boolean}[], filter: "all" };
 export const EMPTY: never[] = [];
 export class Config { private static defaults = { a: 1, list: [1] };
