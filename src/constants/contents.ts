@@ -53,9 +53,16 @@ function isLiteral(value: ts.Expression | undefined): boolean {
 }
 
 /** Looks for a path on which the constant's own contents let the change happen. */
-export function confirm(env: ConstantsEnvironment, { constant, site, trace, mutation }: ConstantFinding): Outcome {
-  if (stepsOf(trace).length > WIDENINGS.confirmedCalls.most) return { kind: "witnessed", target: undefined };
-  return findPath(worlds(env), { source: constant.declaration, site, trace, mutation });
+export function confirm(
+  env: ConstantsEnvironment,
+  { constant, site, trace, mutation, rank }: ConstantFinding,
+): Outcome {
+  if (stepsOf(trace).length > WIDENINGS.confirmedCalls.most) return "witnessed";
+  // One report serves a site, so its many candidates share the effort.
+  const outcome = findPath(worlds(env), { source: constant.declaration, site, trace, mutation }, 1 / (1 + rank));
+  if (outcome !== "inSequence") return outcome;
+  // A frozen value that one method swaps in would make another throw at once, so some unseen rule keeps them apart.
+  return constant.declaredBy === "freeze" && !trace ? "inconclusive" : "witnessed";
 }
 
 const loadedValues = weakMemo((env: ConstantsEnvironment) =>
@@ -69,18 +76,15 @@ export function contentsOf(env: ConstantsEnvironment, { declaration }: Constant)
 
 const VALUE_CLASSES = /^(?:Date|(?:url\.)?URL(?:SearchParams)?|Headers|Response|\w+\d+Array)$/;
 
-/** Plain data, a collection or a built-in value that starts with something in it. A factory's object with methods is none. */
+/** Plain data, a collection or a built-in value that starts with something in it. A factory's object with methods is none, nor is a literal made mostly of them. */
 export function isFilledData(env: ConstantsEnvironment, constant: Constant): boolean {
   const contents = contentsOf(env, constant);
   const value = initialValue(env.project, constant.declaration);
   if (!contents || contents.classes.length > 0 || contents.closure) return false;
   if (contents.madeBy !== undefined) return VALUE_CLASSES.test(contents.madeBy) && !startsEmpty(value);
-  const hasMethods = [...contents.slots.values()].some((slot) => asObject(slot)?.closure);
-  return (
-    contents.slots.size + contents.sources.length > 0 &&
-    contents.shape !== "unknown" &&
-    (isLiteral(value.node) || !hasMethods)
-  );
+  const methods = [...contents.slots.values()].filter((slot) => asObject(slot)?.closure).length;
+  const isService = methods > (isLiteral(value.node) ? contents.slots.size / 2 : 0);
+  return contents.slots.size + contents.sources.length > 0 && contents.shape !== "unknown" && !isService;
 }
 
 function isEmptyLiteral(expression: ts.Expression): boolean {

@@ -2,10 +2,13 @@
 import type ts from "typescript";
 import type { Aliases } from "../interpreter/aliases";
 import type { Domain, Environment, Finding } from "../interpreter/domain";
+import { inputObject } from "../interpreter/execution";
 import type { AbstractObject } from "../interpreter/heap";
 import { reportIfLost } from "../interpreter/mutations";
 import type { Mutation } from "../interpreter/summary";
-import { argumentsOf, isCall } from "../syntax/nodes";
+import { memo, weakMemo } from "../support/memo";
+import { type ClassNode, fieldAssignments, instanceMembers } from "../syntax/classes";
+import { argumentsOf, isCall, isFunction, nameOf } from "../syntax/nodes";
 import type { Constant } from "./constant";
 import type { Constants } from "./constants";
 
@@ -15,6 +18,8 @@ export interface ConstantFinding extends Finding {
   /** The keys from the constant down to the object that changes. */
   readonly path: readonly string[];
   readonly mutation: Mutation;
+  /** How many changes were found at the same site before it. */
+  readonly rank: number;
 }
 
 export interface ConstantsEnvironment extends Environment {
@@ -45,14 +50,44 @@ function isOnLibraryObject({ kind, node, target }: Mutation): boolean {
   return kind === "library" && isCall(node) && !argumentsOf(node).includes(target as ts.Expression);
 }
 
+function placesOf(env: ConstantsEnvironment, object: AbstractObject): Place[] {
+  const objects = [object, ...env.aliases.of(object)];
+  return [...objects.flatMap((each) => placeAt(env, each)), ...readonlyFieldsAbove(env, object)];
+}
+
+/** Whether the object may be a constant, or hold one, by what other code leaves in fields. */
+function mayHoldConstant(env: ConstantsEnvironment, object: AbstractObject): boolean {
+  const isShared = (each: AbstractObject): boolean => each.root.origin === "lost" || placeAt(env, each).length > 0;
+  return readonlyFieldsAbove(env, object).length > 0 || env.aliases.contentsOf(object).some(isShared);
+}
+
+const hasConstantInField = weakMemo((env: ConstantsEnvironment) =>
+  memo((owner: ClassNode): boolean => {
+    const self = Object.assign(inputObject({ fn: owner, at: "this" }, owner), { instanceOf: owner });
+    const lineage = env.project.resolver.lineage(owner);
+    const fields = lineage.flatMap((each) => [
+      ...fieldAssignments(each).keys(),
+      ...instanceMembers(each)
+        .filter((member) => !isFunction(member))
+        .map(nameOf),
+    ]);
+    return [...new Set(fields)].some((name) => name !== undefined && mayHoldConstant(env, self.part(name)));
+  }),
+);
+
 export const constants: Domain<ConstantsEnvironment> = {
+  caresAbout({ env }, object) {
+    if (object.instanceOf) return hasConstantInField(env)(object.instanceOf);
+    return object.holder !== undefined && mayHoldConstant(env, object);
+  },
   hasView: ({ env }, declaration) => env.constants.of(declaration) !== undefined,
   onChange(exec, { target, mutation, site, trace, isAllowed, isClaimed, isAnticipated }) {
     if (!exec.isReporting || isAllowed || isClaimed || isAnticipated || isOnLibraryObject(mutation)) return;
     const { env } = exec;
-    const aliases = env.aliases.of(target);
-    const places = [...[target, ...aliases].flatMap((each) => placeAt(env, each)), ...readonlyFieldsAbove(env, target)];
-    for (const place of places) exec.report<ConstantFinding>({ kind: "constant", site, trace, mutation, ...place });
-    for (const alias of aliases) reportIfLost(exec, alias, { mutation, site, trace });
+    for (const place of placesOf(env, target)) {
+      const rank = exec.findings.filter((each) => each.site === site).length;
+      exec.report<ConstantFinding>({ kind: "constant", site, trace, mutation, rank, ...place });
+    }
+    for (const alias of env.aliases.of(target)) reportIfLost(exec, alias, { mutation, site, trace });
   },
 };

@@ -3,7 +3,17 @@ import ts from "typescript";
 import { FUNCTIONS, METHODS } from "../libraries/builtins";
 import type { Project } from "../program/project";
 import { mentionsOf } from "../syntax/file-index";
-import { calledName, calleeOf, isAccess, isIncrement, nameOf, unwrap, wrapped } from "../syntax/nodes";
+import {
+  calledName,
+  calleeOf,
+  initializerOf,
+  isAccess,
+  isIncrement,
+  isThis,
+  nameOf,
+  unwrap,
+  wrapped,
+} from "../syntax/nodes";
 import { assignmentTo, longestAccess } from "../syntax/scope";
 import { runsAtLoad } from "../syntax/units";
 import { isResultUnused } from "../syntax/uses";
@@ -16,6 +26,13 @@ export function namesConstant(
 ): boolean {
   for (let node = expression && unwrap(expression); node;) {
     if (resolver.referent(node).declaration === declaration) return true;
+    if (
+      isAccess(node) &&
+      nameOf(node) === nameOf(declaration) &&
+      !isThis(node.expression) &&
+      resolver.definition(node).declaration === initializerOf(declaration)
+    )
+      return true;
     const inner = ts.isCallExpression(node) && ["get", "at"].includes(calledName(node) ?? "") ? calleeOf(node) : node;
     node = isAccess(inner) ? unwrap(inner.expression) : undefined;
   }

@@ -94,7 +94,9 @@ function copying(project: Project, expression: ts.Expression | undefined, depth:
 
 function atCall({ project, summaries }: ConstantsEnvironment, { trace }: ConstantFinding): Remedy[] {
   if (!trace?.isDirect || typeof trace.at !== "number" || !isCall(trace.call)) return [];
-  const effects = summaries.effectsOf(trace.fn).effects.filter(({ target }) => target.root.input?.at === trace.at);
+  const effects = summaries
+    .effectsOf(trace.fn, true)
+    .effects.filter(({ target }) => target.root.input?.at === trace.at);
   if (effects.some(({ target }) => target.root.input?.isRest)) return [];
   return copying(project, argumentsOf(trace.call)[trace.at], Math.max(...effects.map(({ target }) => target.depth)));
 }

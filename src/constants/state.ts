@@ -1,13 +1,16 @@
 // A name is only a guess that a variable is a constant. This is the evidence that it is state instead.
 import ts from "typescript";
+import { stepsOf } from "../interpreter/mutations";
 import { anyOfWords, type Project } from "../program/project";
 import { asObject, type HeapObject, objectsIn } from "../symbolic/terms";
+import { thisContainer } from "../syntax/classes";
 import { indexOf, within } from "../syntax/file-index";
-import { nameOf } from "../syntax/nodes";
+import { contains, isThis, nameOf, unwrap } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
 import { contentsOf, initialValue, startsEmpty } from "./contents";
-import type { ConstantsEnvironment } from "./domain";
+import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 import { isDeliberateWrite, isWrittenByName } from "./named-writes";
 
 /** It starts empty, is not named so, and is written by name once its module has loaded. */
@@ -20,11 +23,25 @@ export function isStore(project: Project, { declaration, name }: Constant, isByN
   return isByName || isWrittenByName(project, declaration, files, "later");
 }
 
-/** An object literal whose own methods write to it through `this`. */
-function writesToItself(project: Project, literal: ts.Node): boolean {
-  return within(literal, indexOf(literal.getSourceFile()).selves).some(
-    (self) => project.resolver.classOfThis(self) === literal && isDeliberateWrite(project, self),
-  );
+/** An object literal whose own methods write to it, through `this` or by its name. */
+function writesToItself(project: Project, { declaration }: Constant, literal: ts.Node): boolean {
+  const selves = within(literal, indexOf(literal.getSourceFile()).selves);
+  return [
+    ...selves.filter((self) => project.resolver.classOfThis(self) === literal),
+    ...referencesTo(declaration).filter((name) => contains(literal, name)),
+  ].some((use) => isDeliberateWrite(project, use));
+}
+
+/**
+ * An instance's own method sets its field, far from where the instance was handed over. Shared instances are mostly
+ * built for that, as null objects and flyweights are.
+ */
+export function isDistantUpkeep({ trace, mutation: { target } }: ConstantFinding): boolean {
+  const steps = stepsOf(trace);
+  const isAnticipated = steps.some(({ call, next }) => next?.call === call);
+  const isOwn =
+    target !== undefined && isThis(unwrap(target)) && ts.isClassLike(thisContainer(target)?.parent ?? target);
+  return isOwn && (isAnticipated || steps.length > 2);
 }
 
 const SCRATCH_WORDS = /^(?:te?mp|temporary|scratch|buf|buffer|out|output|work|reus(?:ed|able)|pool|cached?)$/;
@@ -44,7 +61,8 @@ function isScratch(env: ConstantsEnvironment, constant: Constant): boolean {
 export function isOwnState(env: ConstantsEnvironment, constant: Constant): boolean {
   const literals = initialValue(env.project, constant.declaration).origins();
   return (
-    literals.some(({ node }) => node && ts.isObjectLiteralExpression(node) && writesToItself(env.project, node)) ||
-    isScratch(env, constant)
+    literals.some(
+      ({ node }) => node && ts.isObjectLiteralExpression(node) && writesToItself(env.project, constant, node),
+    ) || isScratch(env, constant)
   );
 }

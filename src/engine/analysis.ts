@@ -22,7 +22,7 @@ interface Executed {
 
 const execute = weakMemo((services: Services) =>
   memo((unit: ts.Node): Executed => {
-    const { findings, claims } = interpret(services, unit, { isReporting: true, isEager: services.summaries.isEager });
+    const { findings, claims } = interpret(services, unit, { isReporting: true });
     const known = (findings as (AnyFinding | BlindSpot)[]).map((each) =>
       each.kind === "blindSpot" ? unknownWrite(each) : each,
     );
@@ -66,10 +66,11 @@ export class Analysis {
 
   /** A library's write can be a fault only if it reaches something protected or locked, or turns a guard off. */
   servicesIn(file: ts.SourceFile, tables: Tables): Services {
-    const { project, settings, catalog } = this.services;
+    const { project, settings, catalog, libraries } = this.services;
     const mayLock = matcherFor(anyOfWords([...settings.locks, "reeze"]))(file);
     const mayMatter = catalog.mayProtect() || mayLock || project.filesMatching(GUARD_OFF_HINT).length > 0;
-    return this.servicesFor(tables === "all" || mayMatter ? tables : "none");
+    if (tables === "all" && libraries.adapters.length > 0) return this.services;
+    return this.servicesFor(mayMatter ? "marked" : "none");
   }
 
   /** Every write, hatch and change to a constant in the unit, whether or not anything is wrong with it. */

@@ -131,7 +131,7 @@ function isValueUpdate(services: Services, call: ts.CallExpression, method: stri
   if (!entity || !catalog.ofType(project.types.at(call)).some((result) => entity.is(result) || result.is(entity)))
     return false;
   const fn = project.resolver.callee(call);
-  const summary = fn && summaries.outputsOf(fn);
+  const summary = fn && summaries.outputsOf(fn, true);
   if (summary) return summary.returned.some(({ origin }) => origin !== "input") && summary.effects.length === 0;
   const declaration = project.types.signatureDeclaration(call);
   return (declaration as Partial<ts.MethodSignature> | undefined)?.type?.kind !== ts.SyntaxKind.ThisType;

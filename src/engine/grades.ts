@@ -18,8 +18,8 @@ export function gradeOfConstant(services: Services, finding: ConstantFinding): G
   // A marker on a schema or a table is about its rows.
   if (verdict === "fine" || services.catalog.ofDeclaration(finding.constant.declaration)?.model) return undefined;
   if (doubtAbout(finding)) return "cannotTell";
-  const { kind } = confirm(services, finding);
-  if (kind !== "witnessed") return kind === "inconclusive" && verdict === "fault" ? "cannotTell" : undefined;
+  const outcome = confirm(services, finding);
+  if (outcome !== "witnessed") return outcome === "inconclusive" && verdict === "fault" ? "cannotTell" : undefined;
   return verdict === "fault" ? "certain" : "anyConstant";
 }
 

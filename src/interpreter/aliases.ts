@@ -30,7 +30,7 @@ import {
 import { type AbstractObject, lostObject } from "./heap";
 import { ANY_KEY, isAnyKey } from "./keys";
 import { read } from "./properties";
-import { State } from "./state";
+import { reachable, State } from "./state";
 import type { Summaries } from "./summaries";
 
 /** An object in the heap of another unit, with the state that holds its properties. */
@@ -84,7 +84,16 @@ export class Aliases {
   ) {}
 
   /** The objects, in the terms of other units, that this one may be. Too many end in a lost one. */
-  readonly of = weakMemo((object: AbstractObject): readonly AbstractObject[] => {
+  of(object: AbstractObject): readonly AbstractObject[] {
+    return this.search(object).map((alias) => alias.object);
+  }
+
+  /** The same, with all that they hold. */
+  readonly contentsOf = weakMemo((object: AbstractObject): readonly AbstractObject[] =>
+    this.search(object).flatMap((alias) => reachable(alias.state, [alias.object])),
+  );
+
+  private readonly search = weakMemo((object: AbstractObject): readonly Foreign[] => {
     const found = new Map<AbstractObject, readonly Foreign[]>();
     const search = (each: AbstractObject): readonly Foreign[] => {
       const known = found.get(each);
@@ -102,7 +111,7 @@ export class Aliases {
       found.set(each, aliases);
       return aliases;
     };
-    return search(object).map((alias) => alias.object);
+    return search(object);
   });
 
   /** The class field behind a part. It costs a type, unless the holder is `this`. */

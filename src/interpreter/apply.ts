@@ -4,13 +4,14 @@ import { type Constraint, excludes, FALSY, TRUTHY } from "../policy/constraint";
 import { LIMITS } from "../support/limits";
 import { type Inputs, invoke } from "./calls";
 import type { Execution } from "./execution";
+import { holdsInterest } from "./focus";
 import { learnFrom } from "./guards";
 import { type AbstractObject, lostObject, NOTHING, union, UNTOUCHED, type Value } from "./heap";
 import { anticipateWrites } from "./keeping";
 import { ANY_KEY } from "./keys";
-import { mutate, unknownMutation } from "./mutations";
+import { letEscape, mutate, unknownMutation } from "./mutations";
 import { copyInto, slotValue, write } from "./properties";
-import type { Cell } from "./state";
+import { type Cell, reachable } from "./state";
 import { Substitution } from "./substitution";
 import type { CallTrace, DeferredCall, Effect, Fact, InputTrait, Summary } from "./summary";
 import { ANTICIPATED, KNOWN_VALUE } from "./traits";
@@ -34,14 +35,19 @@ export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site:
   const { domains, summaries } = exec.env;
   for (const domain of domains) domain.onApply?.(exec, fn, inputs, call);
   const isDemanded = exec.isDemanded(call);
-  const summary = isDemanded ? summaries.outputsOf(fn) : summaries.effectsOf(fn);
-  exec.steps += summary.effects.length + summary.stores.length;
+  const isFull = exec.isFull || holdsInterest(exec, [inputs.receiver, inputs.spread ?? NOTHING, ...inputs.args].flat());
+  const summary = isDemanded ? summaries.outputsOf(fn, isFull) : summaries.effectsOf(fn, isFull);
+  const effects = site.isGetter ? [] : site.doubt ? firstForEachArgument(summary.effects) : summary.effects;
+  exec.steps += effects.length + summary.stores.length;
   const placeholder = isDemanded ? undefined : exec.create("placeholder", call);
+  if (placeholder) placeholder.isPlain = !isFull && !summary.givesShared;
   const substitution = new Substitution(exec, fn, summary.exit, inputs, placeholder);
   const step = { ...site, fn };
   const application = { exec, summary, inputs, step, substitution };
-  for (const effect of site.isGetter ? [] : summary.effects) applyEffect(application, effect);
+  for (const effect of effects) applyEffect(application, effect);
   for (const deferred of summary.deferred) applyDeferred(application, deferred);
+  // What one of so many gives or stores says little of the call.
+  if (site.doubt) return !returnsShared(summary) ? NOTHING : [placeholder ?? lostObject(call, site.doubt)];
   for (const { callback, args, result, state } of summary.callbacks) {
     const atCall = new Substitution(exec, fn, state, inputs, placeholder);
     const given = args.map((argument) => atCall.of(argument));
@@ -51,6 +57,18 @@ export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site:
   if (summary.whenTrue.length + summary.whenFalse.length > 0) noteOutcomes(application);
   if (summary.stores.length + summary.traits.length > 0) applyStores(application);
   return returned;
+}
+
+function firstForEachArgument(effects: readonly Effect[]): Effect[] {
+  const argumentOf = ({ target }: Effect): unknown => target.root.input?.at;
+  return effects.filter(
+    (effect, at) =>
+      argumentOf(effect) !== "this" && effects.findIndex((each) => argumentOf(each) === argumentOf(effect)) === at,
+  );
+}
+
+function returnsShared({ exit, returned }: Summary): boolean {
+  return reachable(exit, returned).some(({ root }) => root.origin !== "fresh" && root.origin !== "unknown");
 }
 
 /** Of a function that was not seen whole, it cannot be told what it changes or returns. */
@@ -121,14 +139,16 @@ function applyStores(application: Application): void {
   for (const [targets, sources] of merges) for (const target of targets) copyInto(exec, target, sources, false);
 }
 
-function slotUpdate({ exec, summary, substitution }: Application, cell: Cell<Value>): Update {
+function slotUpdate({ exec, summary, substitution, step }: Application, cell: Cell<Value>): Update {
   const { object, key = ANY_KEY } = cell;
   const [targets, value] = [substitution.of(object ? [object] : NOTHING), substitution.of(summary.exit.get(cell))];
   const written = value.filter((each) => each !== UNTOUCHED);
   const isCertain = written.length === value.length;
+  const isTooDeep = (target: AbstractObject): boolean => target.depth > LIMITS.storeDepth.most || target.isVague;
   return () => {
-    for (const each of targets)
+    for (const each of targets.filter((target) => !isTooDeep(target)))
       write(exec, [each], key, isCertain ? value : union(slotValue(exec, each, key), written));
+    if (targets.some(isTooDeep)) letEscape(exec, written, step.call, "storeDepth");
   };
 }
 

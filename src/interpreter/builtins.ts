@@ -9,6 +9,7 @@ import { noteAssigned } from "./assignments";
 import type { Builtin } from "./builtin";
 import { type Inputs, invoke, listOf } from "./calls";
 import type { Execution } from "./execution";
+import { holdsInterest } from "./focus";
 import { selected } from "./guards";
 import { NOTHING, union, unionOf, UNTOUCHED, type Value } from "./heap";
 import { ANY_KEY } from "./keys";
@@ -48,7 +49,8 @@ function takesOnTrust({ method, builtin, subject }: Use): boolean {
 
 function checkedResult(exec: Execution, use: Use, result: Value): Value {
   const { project } = exec;
-  if (!exec.isDemanded(use.call)) return [exec.create("placeholder", use.call)];
+  if (!exec.isDemanded(use.call))
+    return [Object.assign(exec.create("placeholder", use.call), { isPlain: !holdsInterest(exec, result) })];
   const isUnknown = use.method !== undefined && isUntyped(project.types.at(use.method.expression));
   return isUnknown || isBuiltinMethod(project, use, () => undefined) ? result : exec.unknown(use.call);
 }

@@ -17,13 +17,13 @@ import { applySummary } from "./apply";
 import { applyBuiltin } from "./builtins";
 import type { Execution } from "./execution";
 import { evaluate, evaluateHolder, evaluateList } from "./expressions";
+import { isShared } from "./focus";
 import { inline } from "./functions";
 import { assumeAsserted } from "./guards";
-import { type AbstractObject, lostObject, NOTHING, union, unionOf, type Value } from "./heap";
+import { type AbstractObject, NOTHING, union, unionOf, type Value } from "./heap";
 import { ANY_KEY } from "./keys";
 import { mutate, unknownMutation } from "./mutations";
 import { initialise, read, slotValue } from "./properties";
-import { reachable } from "./state";
 import type { CallbackUse, Fact } from "./summary";
 import { readThis, viewOf } from "./variables";
 
@@ -136,14 +136,10 @@ function callOwnCode(exec: Execution, call: Call, targets: readonly ts.Node[], i
   const doubt = targets.length > LIMITS.implementers.most ? ({ limit: "implementers" } as const) : undefined;
   const apply = (fn: ts.Node): Value =>
     union(applySummary(exec, fn, given, { call, isDirect: true, doubt }), viewOf(exec, fn));
-  const before = doubt && exec.state.fork();
-  const results = unionOf(targets, (fn) => (targets.length > 1 ? exec.maybe(() => apply(fn)) : apply(fn)));
-  if (!before) return instance ?? results;
-  // What one of so many gives or stores says little of the call.
-  exec.state = before;
-  if (!exec.isDemanded(call)) return [exec.create("placeholder", call)];
-  const isShared = ({ root }: AbstractObject): boolean => root.origin !== "fresh" && root.origin !== "unknown";
-  return reachable(exec.state, results).some(isShared) ? [lostObject(call, doubt)] : exec.unknown(call);
+  const results = unionOf(targets, (fn) => (targets.length > 1 && !doubt ? exec.maybe(() => apply(fn)) : apply(fn)));
+  if (!doubt) return instance ?? results;
+  const shared = results.find(isShared);
+  return shared ? [shared] : exec.unknown(call);
 }
 
 /** `fn.call(self, a)` and `fn.apply(self, [a])`, for the project's functions and for built-in methods. */

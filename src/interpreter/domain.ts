@@ -53,6 +53,10 @@ export interface Domain<E extends Environment = Environment> {
   onEnter?(exec: Execution<E>, fn: ts.Node): void;
   /** Whether values that pass through this variable, parameter or function get a view of their own. */
   hasView?(exec: Execution<E>, declaration: ts.Node): boolean;
+  /** Whether every input matters, so that no summary may leave one out. */
+  needsAllInputs?(env: E): boolean;
+  /** Asked of an input, or of an object that was made here or came from unseen code. */
+  caresAbout?(exec: Execution<E>, object: AbstractObject): boolean;
   /** Gives the call's result. `proceed` leaves it to the next domain, and at last to the interpreter. */
   onCall?(exec: Execution<E>, call: Call, inputs: Inputs, proceed: () => Value): Value;
   /** A function's summary is about to be applied. */

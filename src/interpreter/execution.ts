@@ -59,7 +59,7 @@ export class Execution<E extends Environment = Environment> {
   readonly deferred: DeferredCall[] = [];
   readonly findings: Finding[] = [];
   readonly claims: Claim[] = [];
-  /** The placeholders and lost objects that turned out to matter, so that the unit has to be executed again. */
+  /** The placeholders that turned out to matter, so that the unit has to be executed again. */
   readonly wanted = new Set<AbstractObject>();
   /** Set once some code was skipped. */
   gaveUp: Cause | undefined;
@@ -71,6 +71,8 @@ export class Execution<E extends Environment = Environment> {
     private readonly demanded: Demanded,
     /** Its findings are the ones reported. Otherwise it only yields a summary. */
     readonly isReporting: boolean,
+    /** Every object matters. Otherwise only shared ones do, and those that a domain cares about. */
+    readonly isFull: boolean,
   ) {
     this.project = env.project;
     this.frame = newFrame(unit, undefined);
@@ -100,10 +102,15 @@ export class Execution<E extends Environment = Environment> {
     return this.demanded === "all" || this.demanded.has(call);
   }
 
+  /** Whether working the object out could show it to be something that matters. */
+  isWorthDemanding({ root: { origin, isPlain } }: AbstractObject): boolean {
+    return origin === "placeholder" && (this.isFull || !isPlain);
+  }
+
   /** To be called before anything rests on what these objects are. */
   demand(value: Iterable<AbstractObject>): void {
     for (const { root } of this.demanded === "all" ? [] : value)
-      if (root.origin === "placeholder" || root.origin === "lost") this.wanted.add(root);
+      if (root.origin === "placeholder") this.wanted.add(root);
   }
 
   report<F extends Finding>(finding: F): void {

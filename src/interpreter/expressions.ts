@@ -1,4 +1,6 @@
 import ts from "typescript";
+import { literalOf } from "../evaluate/literals";
+import { membersByName } from "../syntax/classes";
 import {
   type Access,
   type Call,
@@ -18,7 +20,7 @@ import { evaluateCall, listOf, readGetter } from "./calls";
 import type { Execution } from "./execution";
 import { define, defineClass } from "./functions";
 import { assume } from "./guards";
-import { ABSENT, NOTHING, union, type Value } from "./heap";
+import { ABSENT, type AbstractObject, NOTHING, union, type Value } from "./heap";
 import { ANY_KEY, propertyKey } from "./keys";
 import { elementsOf } from "./loops";
 import { copyInto, initialise, noteRead, read } from "./properties";
@@ -143,7 +145,19 @@ function evaluateAccess(exec: Execution, access: Access): Value {
 export function readProperty(exec: Execution, holder: Value, node: Access | ts.BindingElement): Value {
   if (holder.length === 0) return NOTHING;
   const key = propertyKey(exec.project, node);
-  return readGetter(exec, node, key, holder) ?? noteRead(read(exec, holder, key), key, node);
+  return (
+    readGetter(exec, node, key, holder) ??
+    noteRead(read(exec, holder, key), key, node).filter((object) => !isSpelledPrimitive(object))
+  );
+}
+
+/** `KEYS.enter`, where the variable's literal gives a primitive. Following it would only cost time. */
+function isSpelledPrimitive({ holder, key }: AbstractObject): boolean {
+  const value = holder?.origin === "variable" && !isThis(holder.node) ? initializerOf(holder.node) : undefined;
+  const literal = value && unwrap(value);
+  const member = literal && ts.isObjectLiteralExpression(literal) ? membersByName(literal).get(key)?.at(-1) : undefined;
+  const held = member && initializerOf(member);
+  return held !== undefined && (literalOf(unwrap(held)) ?? null) !== null;
 }
 
 function evaluateBinary(exec: Execution, node: ts.BinaryExpression): Value {

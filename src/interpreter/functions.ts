@@ -9,7 +9,7 @@ import { argumentAt, type Inputs, listOf } from "./calls";
 import { type Execution, type Frame, inputObject, newFrame } from "./execution";
 import { evaluate } from "./expressions";
 import { noteReturn } from "./guards";
-import { union, type Value } from "./heap";
+import { NOTHING, union, type Value } from "./heap";
 import { attemptTo, execute } from "./statements";
 import { readVariable } from "./variables";
 
@@ -31,6 +31,15 @@ function receiverFor(fn: ts.Node): Value {
   return [self];
 }
 
+const { StringKeyword, NumberKeyword, BooleanKeyword, UndefinedKeyword, LiteralType } = ts.SyntaxKind;
+const PRIMITIVES = new Set([StringKeyword, NumberKeyword, BooleanKeyword, UndefinedKeyword, LiteralType]);
+
+function isPrimitiveType(type: ts.TypeNode | undefined): boolean {
+  return (
+    type !== undefined && (ts.isUnionTypeNode(type) ? type.types.every(isPrimitiveType) : PRIMITIVES.has(type.kind))
+  );
+}
+
 function bindParameters(exec: Execution, fn: FunctionNode, owner: ts.Node, inputs: Inputs | undefined): void {
   parametersOf(fn).forEach((parameter, at) => {
     if (at === 0 && !inputs && exec.env.builtins.receivesCopy(exec.project, fn))
@@ -38,6 +47,8 @@ function bindParameters(exec: Execution, fn: FunctionNode, owner: ts.Node, input
     const isRest = parameter.dotDotDotToken !== undefined;
     const given =
       inputs && (isRest ? [listOf(exec, parameter, inputs.args.slice(at), inputs.spread)] : argumentAt(inputs, at));
+    // A primitive matters only as the value of a watched field.
+    if (!exec.env.watched.hasAny && isPrimitiveType(parameter.type)) return bind(exec, parameter, NOTHING);
     bind(exec, parameter, given ?? [inputObject({ fn: owner, at, isRest }, parameter)]);
   });
 }

@@ -43,6 +43,8 @@ export class AbstractObject {
   /** It lies below two unknown keys in a row. A walk over keys yields such parts without end. */
   readonly isVague: boolean;
   input?: Input;
+  /** For a placeholder: nothing that matters went into the call, and nothing shared comes out of it. */
+  isPlain?: boolean;
   /** Why it is lost. */
   cause?: Cause;
   /** Made by `new` from one of the project's classes, or by a library from one of its models. */
@@ -115,6 +117,7 @@ export function lostObject(node: ts.Node, cause: Cause): AbstractObject {
 export function union(a: Value, b: Value): Value {
   if (a === b || b.length === 0) return a;
   if (a.length === 0) return b;
+  if (a.length === LIMITS.alternatives.most && a.at(-1)?.origin === "lost") return a;
   let all: AbstractObject[] | undefined;
   for (const object of b) if (!a.includes(object)) (all ??= a.slice()).push(object);
   if (!all || all.length <= LIMITS.alternatives.most) return all ?? a;

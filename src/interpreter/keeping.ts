@@ -5,6 +5,7 @@ import { mentionsOf, within } from "../syntax/file-index";
 import { type FunctionNode, initializerOf, isFunction, unwrap } from "../syntax/nodes";
 import type { Application } from "./apply";
 import type { Execution } from "./execution";
+import { holdsInterest } from "./focus";
 import type { AbstractObject } from "./heap";
 import { mutate } from "./mutations";
 import { initialise } from "./properties";
@@ -38,6 +39,7 @@ export function anticipateWrites({ exec, summary: { stores, exit }, substitution
     if (handed.length === 0) continue;
     const keeper = exec.create("fresh", fn);
     initialise(keeper, field, substitution.of(handed));
+    if (!holdsInterest(exec, [keeper])) continue;
     const methods = exec.project.resolver.lineage(owner).flatMap((each) => methodsUsing(each, field));
     const counts = methods.map((method) => (method === fn ? 0 : applyLater(exec, method, keeper, field, step)));
     if (counts.some(Boolean))
@@ -47,7 +49,7 @@ export function anticipateWrites({ exec, summary: { stores, exit }, substitution
 
 /** Gives the number of the method's writes to what the field holds. */
 function applyLater(exec: Execution, method: ts.Node, keeper: AbstractObject, field: string, step: CallTrace): number {
-  const { effects, exit } = exec.env.summaries.effectsOf(method);
+  const { effects, exit } = exec.env.summaries.effectsOf(method, true);
   const substitution = new Substitution(exec, method, exit, { args: [], receiver: [keeper] });
   const writes = effects.filter(({ target }) => target.root.input?.at === "this" && target.path()[0] === field);
   for (const { target, mutation, trace: next } of writes) {

@@ -17,7 +17,7 @@ export function isAnyKey(key: string): boolean {
 }
 
 export function excludedKeys(key: string): string[] {
-  return key.split("\0").slice(1);
+  return key === ANY_KEY ? [] : key.split("\0").slice(1);
 }
 
 /** `a[k]` for one variable `k`: an unknown key, but the same one each time it is spelt. */

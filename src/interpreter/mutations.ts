@@ -25,7 +25,7 @@ export function mutate(exec: Execution, targets: Value, mutation: Mutation, inhe
   const site = trace?.call ?? mutation.node;
   // An unknown change may be to anything inside. What is inside an object from elsewhere is a part of it anyway.
   const objects = mutation.kind === "unknown" ? reachable(exec.state, targets, isOpen) : targets;
-  exec.demand(objects);
+  exec.demand(objects.filter((object) => exec.isWorthDemanding(object)));
   // This execution will be repeated, so nothing is worth judging.
   if (exec.isReporting && exec.wanted.size > 0) return;
   for (const target of objects) {
@@ -34,7 +34,7 @@ export function mutate(exec: Execution, targets: Value, mutation: Mutation, inhe
     if (change.isClaimed) exec.claims.push({ site, node: mutation.node });
     if (change.isAllowed) continue;
     if (!change.isClaimed) reportIfLost(exec, target, change);
-    if (exec.isReporting || !exec.isInput(target)) continue;
+    if (exec.isReporting || !exec.isFull || !exec.isInput(target)) continue;
     const sparesLast = isInRestElement(target) && (exec.repeats > 0 || inherited.sparesLast === true);
     addEffect(exec.effects, { target, mutation, trace, isAnticipated, sparesLast, traits: traitsAround(exec, target) });
   }
@@ -61,8 +61,8 @@ function isOpen({ origin, isInstance }: AbstractObject): boolean {
 }
 
 function traitsAround(exec: Execution, target: AbstractObject): InputTrait[] {
-  const cells = [...target.ancestry(), exec.world].flatMap(({ traits }) => [...(traits?.values() ?? [])]);
-  return cells.flatMap((cell) => inputTrait(exec, cell) ?? []);
+  const holders = [...target.ancestry(), exec.world].filter(({ traits }) => traits);
+  return holders.flatMap(({ traits }) => [...(traits?.values() ?? [])].flatMap((cell) => inputTrait(exec, cell) ?? []));
 }
 
 /** The cell's trait, if callers are to hear of it. */
@@ -79,12 +79,29 @@ export function unknownMutation(node: ts.Node, cause: Cause): Mutation {
   return { node, target: undefined, kind: "unknown", isInside: true, cause };
 }
 
+/** The objects are put where the analysis does not follow them, so it cannot tell what becomes of them. */
+export function letEscape(exec: Execution, value: Value, node: ts.Node, limit: "stores" | "storeDepth"): void {
+  const shared = reachable(exec.state, value, isOpen).filter(
+    ({ root }) => root.origin === "variable" || root.origin === "input",
+  );
+  mutate(exec, shared, unknownMutation(node, { limit }));
+}
+
+/** Whether the change only stands for an object that has escaped. */
+export function isEscape({ cause }: Mutation): boolean {
+  return cause !== undefined && "limit" in cause && (cause.limit === "stores" || cause.limit === "storeDepth");
+}
+
 /** Too many effects keep those nearest to the inputs, and an unknown one for each input or field that has lost any. */
 function addEffect(effects: Effect[], effect: Effect): void {
   const { target, mutation } = effect;
   if (mutation.cause) {
     const outer = target.ancestry().slice(-2)[0] ?? target;
-    if (!effects.some((each) => each.target === outer && each.mutation.cause))
+    if (
+      !effects.some(
+        (each) => each.target === outer && each.mutation.cause && isEscape(each.mutation) === isEscape(mutation),
+      )
+    )
       effects.push({ ...effect, target: outer });
     return;
   }

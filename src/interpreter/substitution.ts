@@ -8,7 +8,7 @@ import { type AbstractObject, isMarker, lostObject, union, unionOf, type Value }
 import { ANY_KEY, isVariableKey } from "./keys";
 import { without } from "./narrowing";
 import { initialise, noteRead, read, slotOf } from "./properties";
-import type { State } from "./state";
+import { reachable, type State } from "./state";
 import { readThis, readVariable } from "./variables";
 
 /** Turns a callee's objects into its caller's: an input into the argument, and what it made into new objects. */
@@ -90,7 +90,7 @@ export class Substitution {
     [copy.cause, copy.firstSeen, copy.isInstance] = [object.cause, object.firstSeen, object.isInstance];
     this.copyTraits(object, copy);
     if (this.bySite.size > LIMITS.resultSize.most) {
-      if (object.slots ?? object.copies.length > 0)
+      if (reachable(state, [object]).some(({ root }) => root.origin !== "fresh" && root.origin !== "unknown"))
         copy.copies = union(copy.copies, [lostObject(node, { limit: "resultSize" })]);
       return copy;
     }

@@ -1,27 +1,30 @@
 import type ts from "typescript";
 import type { Project } from "../program/project";
 import { Fixpoint } from "../support/fixpoint";
-import { weakMemo } from "../support/memo";
+import { cached, weakMemo } from "../support/memo";
 import type { Environment } from "./domain";
 import { interpret, outputsOf, summaryOf } from "./summarise";
-import { claimsOf, EMPTY_SUMMARY, type Summary } from "./summary";
+import { claimsOf, EMPTY_SUMMARY, isSaturated, type Summary } from "./summary";
 
-/** One of the two summaries of a unit. */
+/** One of the summaries of a unit. */
 interface Request {
   readonly unit: ts.Node;
   /** Whether all that it returns and stores is worked out. Otherwise only its effects are. */
   readonly withOutputs: boolean;
+  /** Whether what it does to its inputs is kept. */
+  readonly isFull: boolean;
 }
 
-const requestsFor = weakMemo((unit: ts.Node) => ({
-  effects: { unit, withOutputs: false },
-  outputs: { unit, withOutputs: true },
-}));
+const requestsFor = weakMemo<ts.Node, Map<number, Request>>(() => new Map());
+
+function rankOf({ withOutputs, isFull }: Request): number {
+  return Number(withOutputs) + 2 * Number(isFull);
+}
 
 function compareRequests(a: Request, b: Request): number {
   const [first, second] = [a.unit.getSourceFile().fileName, b.unit.getSourceFile().fileName];
   if (first !== second) return first < second ? -1 : 1;
-  return a.unit.pos - b.unit.pos || a.unit.end - b.unit.end || Number(a.withOutputs) - Number(b.withOutputs);
+  return a.unit.pos - b.unit.pos || a.unit.end - b.unit.end || rankOf(a) - rankOf(b);
 }
 
 /** Summarises a unit on demand, once. */
@@ -32,13 +35,13 @@ export class Summaries {
   constructor(
     project: Project,
     name: string,
-    environment: () => Environment,
+    private readonly environment: () => Environment,
     /** Works out every result at once. It gives the same findings more slowly, which the tests rely on. */
     readonly isEager: boolean,
   ) {
-    const compute = ({ unit, withOutputs }: Request): Summary => {
+    const compute = ({ unit, withOutputs, isFull }: Request): Summary => {
       project.revision.readCode([unit]);
-      const options = { isReporting: false, isEager, demands: withOutputs ? outputsOf : undefined };
+      const options = { isReporting: false, isFull, demands: withOutputs ? outputsOf : undefined };
       return summaryOf(interpret(environment(), unit, options));
     };
     this.fixpoint = new Fixpoint<Request, Summary>(
@@ -47,6 +50,7 @@ export class Summaries {
         initial: () => EMPTY_SUMMARY,
         facts: claimsOf,
         unsettled: (_, summary) => ({ ...summary, gaveUp: { limit: "rounds" } }),
+        isSaturated,
         compare: compareRequests,
       },
       project.revision.table(`summaries ${name} ${String(isEager)}`),
@@ -57,14 +61,24 @@ export class Summaries {
     return this.fixpoint.isNested;
   }
 
+  get isAlwaysFull(): boolean {
+    const env = this.environment();
+    return this.isEager || env.domains.some((domain) => domain.needsAllInputs?.(env));
+  }
+
   /** What the unit does to its inputs. Its outputs may be placeholders. */
-  effectsOf(unit: ts.Node): Summary {
-    return this.fixpoint.get(requestsFor(unit).effects);
+  effectsOf(unit: ts.Node, isFull = false): Summary {
+    return this.get({ unit, withOutputs: false, isFull });
   }
 
   /** The same with all that it returns and stores. */
-  outputsOf(unit: ts.Node): Summary {
-    const summary = this.effectsOf(unit);
-    return summary.hasPlaceholders && !this.isEager ? this.fixpoint.get(requestsFor(unit).outputs) : summary;
+  outputsOf(unit: ts.Node, isFull = false): Summary {
+    const summary = this.effectsOf(unit, isFull);
+    return summary.hasPlaceholders && !this.isEager ? this.get({ unit, withOutputs: true, isFull }) : summary;
+  }
+
+  private get(asked: Request): Summary {
+    const request = { ...asked, isFull: asked.isFull || this.isAlwaysFull };
+    return this.fixpoint.get(cached(requestsFor(request.unit), rankOf(request), () => request));
   }
 }

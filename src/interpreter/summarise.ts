@@ -5,29 +5,32 @@ import { contains, nameOf } from "../syntax/nodes";
 import { referencesTo } from "../syntax/scope";
 import type { Environment } from "./domain";
 import { type Demanded, Execution } from "./execution";
+import { holdsInterest, isShared } from "./focus";
 import { executeUnit } from "./functions";
-import { type AbstractObject, isMarker, lostObject, NOTHING, union, UNTOUCHED, type Value } from "./heap";
+import { type AbstractObject, isMarker, NOTHING, UNTOUCHED, type Value } from "./heap";
 import { ANY_KEY, isVariableKey } from "./keys";
-import { inputTrait } from "./mutations";
-import { slotOf } from "./properties";
+import { inputTrait, letEscape } from "./mutations";
 import { type Cell, reachable, type State } from "./state";
 import type { Summary } from "./summary";
 
-/** `demands` names the values that matter besides those that are written to. */
-export function interpret<E extends Environment>(
-  env: E,
-  unit: ts.Node,
-  { isReporting, isEager, demands }: { isReporting: boolean; isEager: boolean; demands?: (exec: Execution) => Value },
-): Execution<E> {
+interface Options {
+  readonly isReporting: boolean;
+  readonly isFull?: boolean;
+  /** The values that matter besides those that are written to. */
+  readonly demands?: (exec: Execution) => Value;
+}
+
+export function interpret<E extends Environment>(env: E, unit: ts.Node, options: Options): Execution<E> {
+  const { isReporting, demands, isFull = env.summaries.isAlwaysFull } = options;
+  const { isEager } = env.summaries;
   let demanded: Demanded = isEager ? "all" : new Set<ts.Node>();
   for (let attempt = 1; ; attempt++) {
-    const exec = new Execution(env, unit, demanded, isReporting);
+    const exec = new Execution(env, unit, demanded, isReporting, isFull);
     executeUnit(exec);
-    if (demands) exec.demand(demands(exec));
+    if (demands) exec.demand(demands(exec).filter((object) => exec.isWorthDemanding(object)));
     const wanted = [...exec.wanted];
     if (demanded === "all" || wanted.length === 0) return exec;
-    // What was lost may have been a placeholder too.
-    const isLast = attempt >= WIDENINGS.refinements.most || wanted.some(({ origin }) => origin === "lost");
+    const isLast = attempt >= WIDENINGS.refinements.most;
     demanded = isLast ? "all" : new Set([...demanded, ...wanted.map(({ node }) => node)]);
   }
 }
@@ -35,7 +38,16 @@ export function interpret<E extends Environment>(
 function storesOf(exec: Execution): Cell<Value>[] {
   const isStore = (cell: Cell<unknown>): cell is Cell<Value> =>
     cell.key !== undefined && !isVariableKey(cell.key) && cell.object !== undefined && exec.isInput(cell.object);
-  return [...exec.state.changedCells()].filter(isStore).filter((cell) => tellsCallers(exec.state, cell));
+  return [...exec.state.changedCells()]
+    .filter(isStore)
+    .filter((cell) => isOfInterest(exec, cell) && tellsCallers(exec.state, cell));
+}
+
+/** One input kept in another counts in any case, since the caller may yet put something into either. */
+function isOfInterest(exec: Execution, cell: Cell<Value>): boolean {
+  const value = exec.state.get(cell);
+  const { holder, copies = NOTHING } = cell.object ?? {};
+  return holdsInterest(exec, [...value, ...copies]) || (!holder && value.some(({ input }) => input));
 }
 
 /** A store that may not happen takes nothing away, and one that only rearranges an input adds nothing to it. */
@@ -61,7 +73,8 @@ export function outputsOf(exec: Execution): Value {
 export function summaryOf(exec: Execution): Summary {
   const { frame, effects, callbacks, deferred, state, gaveUp } = exec;
   const { whenTrue = [], whenFalse = [], self = NOTHING } = frame;
-  const hasPlaceholders = outputsOf(exec).some(({ root }) => root.origin === "placeholder" || root.origin === "lost");
+  const outputs = outputsOf(exec);
+  const hasPlaceholders = outputs.some((object) => exec.isWorthDemanding(object));
   const stores = fewestStores(exec, storesOf(exec));
   const traits = [...state.changedCells()].flatMap((cell) => inputTrait(exec, cell) ?? []);
   const returned = withoutLeaves(exec, frame.returned);
@@ -80,6 +93,7 @@ export function summaryOf(exec: Execution): Summary {
     callbacks: callbacks.map((use) => ({ ...use, state: use.state.about(use.args.flat()) })),
     deferred: deferred.map((each) => ({ ...each, state: each.state.about([...each.values.values()].flat()) })),
     hasPlaceholders,
+    givesShared: outputs.some(isShared),
     gaveUp,
   };
 }
@@ -91,16 +105,13 @@ function fewestStores(exec: Execution, stores: Cell<Value>[]): Cell<Value>[] {
   const holdsObject = (cell: Cell<Value>): boolean => !exec.state.get(cell).every(isMarker);
   const rank = (cell: Cell<Value>): number => (holdsObject(cell) ? (cell.object?.depth ?? 0) : Number.MAX_SAFE_INTEGER);
   const ranked = stores.toSorted((a, b) => rank(a) - rank(b));
-  const holders = ranked
-    .slice(most)
-    .filter(holdsObject)
-    .flatMap(({ object }) => object?.ancestry().slice(-2)[0] ?? []);
-  const overflow = [...new Set(holders)].map((holder) => {
-    const slot = slotOf(holder, ANY_KEY);
-    exec.state.set(slot, union(exec.state.get(slot), [lostObject(exec.unit, { limit: "stores" })]));
-    return slot;
-  });
-  return [...new Set([...ranked.slice(0, most), ...overflow])];
+  letEscape(
+    exec,
+    ranked.slice(most).flatMap((cell) => exec.state.get(cell)),
+    exec.unit,
+    "stores",
+  );
+  return ranked.slice(0, most);
 }
 
 /** A recursive function that tests its argument's type, and returns it or else a new object, is a deep copy. */

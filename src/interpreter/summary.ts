@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Constraint } from "../policy/constraint";
 import type { Cause } from "../support/give-up";
+import { LIMITS } from "../support/limits";
 import type { Access, Call } from "../syntax/nodes";
 import type { Builtin } from "./builtin";
 import { type AbstractObject, type Input, NOTHING, type Value } from "./heap";
@@ -101,6 +102,8 @@ export interface Summary {
   readonly whenFalse: readonly Fact[];
   /** Whether a placeholder stands among what it returns, stores or hands to a callback. */
   readonly hasPlaceholders: boolean;
+  /** Whether anything among those is shared. */
+  readonly givesShared: boolean;
   /** Set where the rest of the summary may be only part of what the function does. */
   readonly gaveUp?: Cause;
 }
@@ -117,10 +120,21 @@ export const EMPTY_SUMMARY: Summary = {
   whenTrue: [],
   whenFalse: [],
   hasPlaceholders: true,
+  givesShared: false,
 };
 
 /** What a summary says that could change a caller's own. Recursion has settled when no round adds to these. */
-export function claimsOf({ effects, stores, traits, returned, exit, callbacks, deferred, gaveUp }: Summary): string[] {
+export function claimsOf({
+  effects,
+  stores,
+  traits,
+  returned,
+  exit,
+  callbacks,
+  deferred,
+  gaveUp,
+  givesShared,
+}: Summary): string[] {
   const placeOf = ({ root, depth }: AbstractObject): string =>
     `${root.input?.at ?? root.node.pos}+${Math.min(depth, 3)}`;
   const claims = effects.map(
@@ -143,6 +157,14 @@ export function claimsOf({ effects, stores, traits, returned, exit, callbacks, d
     ...traits.map(({ object }) => `trait ${placeOf(object)}`),
     ...callbacks.map(({ callback }) => `calls ${placeOf(callback)}`),
     ...deferred.map(({ call }) => `defers ${call.pos}`),
+    ...(givesShared ? ["gives shared"] : []),
     ...(gaveUp ? ["gave up"] : []),
   ];
+}
+
+/** A summary that has overflowed says "cannot tell" already, and further rounds would only cost time. */
+export function isSaturated({ effects, returned, gaveUp }: Summary): boolean {
+  return (
+    gaveUp !== undefined || effects.length > LIMITS.effects.most || returned.some(({ origin }) => origin === "lost")
+  );
 }

@@ -55,8 +55,7 @@ function handoversIn(env: RecordsEnvironment, unit: ts.Node, fn: ts.Node, check:
       exec.report<Handover>({ kind: "handover", site, verdicts });
     },
   };
-  const options = { isReporting: true, isEager: env.summaries.isEager };
-  const { findings } = interpret({ ...env, domains: [...env.domains, watcher] }, unit, options);
+  const { findings } = interpret({ ...env, domains: [...env.domains, watcher] }, unit, { isReporting: true });
   return findings.filter((finding): finding is Handover => finding.kind === "handover");
 }
 

@@ -3,6 +3,7 @@ import type ts from "typescript";
 import { sqlName } from "../entities/entity";
 import type { Domain, WatchedFields } from "../interpreter/domain";
 import { NOTHING, type Value } from "../interpreter/heap";
+import { isEscape } from "../interpreter/mutations";
 import { read } from "../interpreter/properties";
 import { readVariable } from "../interpreter/variables";
 import { isFunction, parametersOf } from "../syntax/nodes";
@@ -10,7 +11,7 @@ import type { RecordsEnvironment, RecordsExecution } from "./environment";
 import { NEWNESS_FLAGS } from "./identity";
 import { judgeChange } from "./in-memory";
 import { applyLibraryCall, replayLibraryCall } from "./library-calls";
-import { applyLock, reportIfLocked } from "./locks";
+import { applyLock, mayBeLocked, reportIfLocked } from "./locks";
 import { flush, noteShrinking, savedByCallee } from "./saves";
 import { BEING_CREATED, FLUSHED, SAVED } from "./traits";
 
@@ -28,6 +29,9 @@ function newRecordIn(exec: RecordsExecution, fn: ts.Node): Value {
 }
 
 export const records: Domain<RecordsEnvironment> = {
+  // Only a type tells what is a record, and types are dear.
+  needsAllInputs: ({ tables, catalog }) => tables === "all" || catalog.mayProtect(),
+  caresAbout: mayBeLocked,
   onEnter(exec, fn) {
     for (const object of newRecordIn(exec, fn)) exec.state.setTrait(object, BEING_CREATED, true);
   },
@@ -41,7 +45,8 @@ export const records: Domain<RecordsEnvironment> = {
   },
   onChange(exec, change) {
     if (exec.env.tables !== "none") noteShrinking(exec, change);
-    if (!exec.isReporting || change.isClaimed) return;
+    // A record is known by its type wherever it turns up again.
+    if (!exec.isReporting || change.isClaimed || isEscape(change.mutation)) return;
     const { target, mutation, trace } = change;
     change.isClaimed =
       (exec.env.tables !== "none" && judgeChange(exec, change)) || reportIfLocked(exec, target, mutation, trace);

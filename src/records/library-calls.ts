@@ -3,6 +3,7 @@ import type ts from "typescript";
 import type { Context } from "../evaluate/context";
 import { builtinFunction } from "../interpreter/builtins";
 import { inlineCallbacks, type Inputs, isListLiteral, listOf } from "../interpreter/calls";
+import { holdsInterest } from "../interpreter/focus";
 import { NOTHING, type Value } from "../interpreter/heap";
 import { ANY_KEY } from "../interpreter/keys";
 import { mutate } from "../interpreter/mutations";
@@ -38,8 +39,8 @@ export function applyLibraryCall(exec: RecordsExecution, call: Call, inputs: Inp
   const isRead =
     role === "changesArgument" || (role === "writes" && exec.env.tables !== "none") || exec.isDemanded(call);
   if (!isRead) {
-    proceed();
-    return [exec.create("placeholder", call)];
+    const isPlain = !holdsInterest(exec, [proceed(), inputs.receiver, ...inputs.args].flat());
+    return [Object.assign(exec.create("placeholder", call), { isPlain })];
   }
   const { context, reading } = readAlong(exec.env, call);
   if (!reading) return proceed();

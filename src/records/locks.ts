@@ -44,6 +44,10 @@ export function applyLock(exec: RecordsExecution, call: Call, { args, receiver }
   return subject;
 }
 
+export function mayBeLocked(exec: RecordsExecution, object: AbstractObject): boolean {
+  return lockedClasses.has(exec) || object.ancestry().some((each) => exec.state.trait(each, LOCKED));
+}
+
 function classLock(exec: RecordsExecution, object: AbstractObject): Lock | undefined {
   for (const [classObject, owner] of lockedClasses.get(exec) ?? []) {
     const lock = exec.state.trait(classObject, LOCKED);

@@ -15,6 +15,8 @@ export interface Equations<K, V> {
   facts(value: V): readonly string[];
   /** The answer for a key that has not settled within the limit. */
   unsettled(key: K, value: V): V;
+  /** Whether a value is not worth refining. If what it read changes, it counts as unsettled. */
+  isSaturated(value: V): boolean;
   compare(a: K, b: K): number;
 }
 
@@ -38,6 +40,7 @@ interface Iteration<K, V> {
   value: V;
   rounds: number;
   isStale: boolean;
+  isUnsettled?: boolean;
   readonly facts: Set<string>;
   readonly readers: Set<Vertex<K, V>>;
 }
@@ -46,6 +49,7 @@ interface Iteration<K, V> {
 export class Suspension extends Error {}
 
 const NATIVE_DEPTH = 16;
+const SMALL_COMPONENT = 16;
 
 export class Fixpoint<K, V> {
   private readonly unfinished = new Map<K, Vertex<K, V>>();
@@ -152,10 +156,13 @@ export class Fixpoint<K, V> {
 
   private advance(vertex: Vertex<K, V>, iteration: Iteration<K, V>): void {
     iteration.isStale = false;
-    const round = ++iteration.rounds;
-    if (round > LIMITS.rounds.most + 1) return;
-    iteration.value =
-      round > LIMITS.rounds.most ? this.equations.unsettled(vertex.key, iteration.value) : this.compute(vertex);
+    if (iteration.isUnsettled) return;
+    const { most } = iteration.members.length > SMALL_COMPONENT ? LIMITS.largeCycleRounds : LIMITS.rounds;
+    iteration.isUnsettled =
+      ++iteration.rounds > most || (iteration.rounds > 2 && this.equations.isSaturated(iteration.value));
+    iteration.value = iteration.isUnsettled
+      ? this.equations.unsettled(vertex.key, iteration.value)
+      : this.compute(vertex);
     const { size } = iteration.facts;
     for (const fact of this.equations.facts(iteration.value)) iteration.facts.add(fact);
     if (iteration.facts.size === size) return;

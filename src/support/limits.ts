@@ -3,13 +3,15 @@
 /** Past one of these a write could hide, so the answer there is "cannot tell". */
 export const LIMITS = {
   steps: { most: 1_000_000, of: "steps in one function" },
-  alternatives: { most: 24, of: "objects that one expression may be" },
+  alternatives: { most: 16, of: "objects that one expression may be" },
   effects: { most: 32, of: "writes to its inputs that a function's summary lists" },
   stores: { most: 128, of: "values that a function's summary leaves in its inputs" },
+  storeDepth: { most: 2, of: "levels below an input at which a value that a callee leaves there is followed" },
   callbacks: { most: 32, of: "calls of callbacks in a function's summary" },
-  resultSize: { most: 256, of: "objects that one call gives back" },
+  resultSize: { most: 48, of: "objects that one call gives back" },
   recursion: { most: 3, of: "levels that a recursive function reaches" },
   rounds: { most: 12, of: "analyses of one function in a cycle of calls" },
+  largeCycleRounds: { most: 4, of: "analyses of one function in a cycle of more than 16" },
   loopPasses: { most: 6, of: "passes in which a loop hands a value from variable to variable" },
   implementers: { most: 4, of: "classes that implement a called method" },
   wrappers: { most: 16, of: "wrappers around a library call" },
@@ -21,7 +23,7 @@ export const LIMITS = {
   textVariants: { most: 32, of: "variants of one SQL text" },
   textParts: { most: 20_000, of: "parts of one SQL text" },
   paths: { most: 200, of: "paths that are tried to confirm a change to a constant" },
-  pathSteps: { most: 40_000, of: "steps on one of those paths; all of them together get 16 times as many" },
+  pathSteps: { most: 20_000, of: "steps on one of those paths; all of them together get four times as many" },
   sqlBlocks: { most: 4, of: "DO blocks inside each other" },
 } as const;
 
@@ -29,7 +31,7 @@ export const LIMITS = {
 export const WIDENINGS = {
   pathDepth: { most: 6, of: "levels of properties below a value; deeper ones count as the last" },
   positions: { most: 8, of: "positions in a list that are told apart" },
-  distinctResults: { most: 16, of: "objects that a call gives back; later ones are merged by where they were made" },
+  distinctResults: { most: 12, of: "objects that a call gives back; later ones are merged by where they were made" },
   nestedLoops: { most: 2, of: "enclosing loops on a later pass; an inner loop was repeated on their first" },
   refinements: { most: 6, of: "analyses of a function with placeholders; the next follows every call" },
   conditionDepth: { most: 32, of: "levels of nesting in a condition or a filter; a deeper one rules nothing out" },

@@ -2,8 +2,7 @@
 // `odds` is how much the path would like the answer to be yes.
 import ts from "typescript";
 import { literalOf } from "../evaluate/literals";
-import { mentionsOf, within } from "../syntax/file-index";
-import { contains, nameOf } from "../syntax/nodes";
+import { contains } from "../syntax/nodes";
 import { EVEN, LIKELY, type Path, SURELY } from "./path";
 import { asObject, asUnknown, HeapObject, resolved, type Scope, type Term, unknown } from "./terms";
 
@@ -146,7 +145,7 @@ function exitOf(statement: ts.Node | undefined): ts.Node | undefined {
 function promiseOf(path: Path, scope: Scope, branch: ts.Node | undefined): number {
   if (!branch) return 0;
   if (path.leadsOn(branch)) return 3;
-  if (within(branch, mentionsOf(nameOf(path.goal.source) ?? "", branch.getSourceFile())).length > 0) return 1;
+  if (path.mentionsSource(branch)) return 1;
   const exit = exitOf(branch);
   if (!exit) return 0;
   const rest = ts.isReturnStatement(exit)

@@ -15,7 +15,7 @@ import { oddsFor } from "./conditions";
 import { evaluateTerm } from "./expressions";
 import { putProperty } from "./objects";
 import { assumeInstance, blankScope } from "./outer-state";
-import { EVEN, type Path } from "./path";
+import { EVEN, type Path, SIDE_STEPS } from "./path";
 import { bindName, runStatement, runStatements } from "./statements";
 import {
   arrayOf,
@@ -32,8 +32,6 @@ import {
 /** A walk over an unknown value never ends by itself. */
 const DEEPEST_RECURSION = 7;
 const DEEPEST_STACK = 96;
-/** For a call that has nothing to do with the goal, as far as can be told beforehand. */
-const SIDE_CALL_STEPS = 600;
 const MOST_LATE_CALLS = 12;
 
 export function closureOf(path: Path, closure: Closure): HeapObject {
@@ -75,7 +73,9 @@ function guarded(path: Path, node: ts.Node, inputs: readonly Term[], run: () => 
   }
   const depth = stack.push(node) - 1;
   try {
-    return path.leadsOn(node) || holdsWatched(...inputs) ? run() : path.withAllowance(SIDE_CALL_STEPS, run);
+    return path.leadsOn(node) || path.mentionsSource(node) || holdsWatched(...inputs)
+      ? run()
+      : path.withAllowance(SIDE_STEPS, run);
   } finally {
     stack.length = depth;
   }

@@ -83,6 +83,9 @@ function isRequired({ project: { types } }: Path, { typedAt }: HeapObject, key: 
 export function hasOwn(path: Path, term: Term, key: Term, odds: number): boolean {
   const object = asObject(term);
   if (!object) return false;
+  // Nothing is known to have put the watched value into a collection.
+  if (asObject(key)?.isWatched && !object.isWatched && (object.shape === "set" || object.shape === "map"))
+    return object.slots.has(key);
   if (slotFor(path, object, key) ?? isRequired(path, object, key)) return true;
   if (object.sources.some((source) => hasOwn(path, source, key, odds))) return true;
   const name = keyIn(object, key);
@@ -139,7 +142,7 @@ export function putProperty(term: Term, key: Term, value: Term): void {
   const name = holder.slots.has(key) ? key : keyIn(holder, key);
   if (holder.shape === "array" && name === "length") {
     if (value === 0) holder.slots.clear();
-    holder.isOpen = value !== 0;
+    holder.isOpen = value !== 0 || holder.isWatched;
     return;
   }
   if (holder.shape === "array" && !holder.slots.has(name) && name !== String(holder.slots.size)) holder.isOpen = true;

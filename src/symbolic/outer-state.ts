@@ -20,7 +20,7 @@ import { isWritten } from "../syntax/uses";
 import { evaluateTerm } from "./expressions";
 import { callFunction, closureOf, construct, enterUnit } from "./functions";
 import { copyProperties, getProperty } from "./objects";
-import { EVEN, type Path } from "./path";
+import { EVEN, type Path, SIDE_STEPS } from "./path";
 import { bindName, runStatement } from "./statements";
 import {
   asObject,
@@ -98,7 +98,7 @@ function setUpOf({ goal: { site } }: Path, changes: readonly ts.Node[]): ts.Stat
 function replay(path: Path, assignment: ts.Node, self?: HeapObject): void {
   const { isAtSite } = path;
   path.waypoints.push(assignment);
-  path.isAtSite = false;
+  [path.isAtSite, path.hasReplayed] = [false, true];
   path.aside(() => void enterUnit(path, assignment, self));
   path.isAtSite = isAtSite;
   path.waypoints.pop();
@@ -111,9 +111,8 @@ function laterValue(
   assignments: readonly ts.BinaryExpression[],
   run: (node: ts.Node) => Term,
 ): Term {
-  const name = nameOf(path.goal.source) ?? "";
   const promising = assignments.filter(({ right }) => mayBeShared(right));
-  const weights = promising.map(({ right }) => (right.getText().includes(name) ? 8 : 1));
+  const weights = promising.map(({ right }) => (path.mentionsSource(right) ? 8 : 1));
   const choice = path.choose([holdsWatched(first) ? 16 : 2, asObject(first) ? 1 : 3, ...weights]);
   const assignment = promising[choice - 2];
   return assignment ? run(assignment) : choice === 0 ? first : unknown();
@@ -124,7 +123,11 @@ export function sharedValue(path: Path, declaration: ts.Node): Term {
   const { shared, world, goal } = path;
   if (shared.has(declaration)) return shared.get(declaration);
   shared.set(declaration, unknown());
-  const first = path.aside(() => firstValue(path, declaration));
+  const make = (): Term => firstValue(path, declaration);
+  const first =
+    declaration === goal.source || path.mentionsSource(declaration)
+      ? path.freely(make)
+      : path.aside(make, SIDE_STEPS * 2);
   shared.set(declaration, first);
   const changes = changesTo(declaration);
   for (const statement of setUpOf(path, changes)) path.aside(() => void runStatement(path, blankScope(), statement));
@@ -190,6 +193,9 @@ export function assumeInstance(path: Path, object: HeapObject, owner: ClassNode)
     object.slots.set(key, new Lazy(slot, resolve));
   }
   for (const [key, slot] of known) object.slots.set(key, slot);
+  // What brings the watched value in comes first, so that the fields it sets beside are in step with it.
+  for (const key of [...object.slots.keys()])
+    if (assignmentsTo(key).some(({ right }) => path.mentionsSource(right))) getProperty(path, object, key);
 }
 
 function runsInConstructor(node: ts.Node): boolean {

@@ -5,7 +5,8 @@ import type { CallTrace, Mutation } from "../interpreter/summary";
 import type { Project } from "../program/project";
 import { LIMITS } from "../support/limits";
 import { cached } from "../support/memo";
-import { contains } from "../syntax/nodes";
+import { mentionsOf, within } from "../syntax/file-index";
+import { contains, nameOf } from "../syntax/nodes";
 import type { Choices } from "./choices";
 import { asObject, type HeapObject, holdsWatched, objectsIn, type Term, unknown } from "./terms";
 
@@ -26,11 +27,7 @@ export interface World {
 }
 
 /** Ends the search: this path changes the value. */
-export class Witness extends Error {
-  constructor(readonly target: HeapObject | undefined) {
-    super();
-  }
-}
+export class Witness extends Error {}
 
 /** The analysed code throws. */
 export class Thrown extends Error {}
@@ -41,6 +38,9 @@ export class OutOfSteps extends Error {}
 export const SURELY = 0.97;
 export const LIKELY = 0.75;
 export const EVEN = 0.5;
+
+/** For code that has nothing to do with the goal, as far as can be told beforehand. */
+export const SIDE_STEPS = 400;
 
 /** One path through the code, from a blank heap. */
 export class Path {
@@ -58,6 +58,8 @@ export class Path {
   /** False once something was skipped, so that finding no witness proves nothing. */
   isExact = true;
   isAtSite = false;
+  /** Whether it takes some other function to have run earlier. */
+  hasReplayed = false;
   private lastStep: number = LIMITS.pathSteps.most;
 
   constructor(
@@ -91,10 +93,21 @@ export class Path {
     }
   }
 
-  /** For code that ran at some other time, whose failure does not end this path. */
-  aside(action: () => Term): Term {
+  /** A large table takes long to make, which says nothing of how long the path is. */
+  freely(action: () => Term): Term {
+    const [outer, before] = [this.lastStep, this.steps];
+    this.lastStep = this.steps + LIMITS.pathSteps.most * 16;
     try {
-      return this.withAllowance(LIMITS.pathSteps.most / 4, action);
+      return this.aside(action, LIMITS.pathSteps.most * 8);
+    } finally {
+      this.lastStep = outer + this.steps - before;
+    }
+  }
+
+  /** For code that ran at some other time, whose failure does not end this path. */
+  aside(action: () => Term, steps = LIMITS.pathSteps.most / 2): Term {
+    try {
+      return this.withAllowance(steps, action);
     } catch (error) {
       if (error instanceof Thrown) return unknown();
       throw error;
@@ -113,6 +126,11 @@ export class Path {
   /** Chooses an answer about an unknown value, and keeps to it. */
   decide({ facts }: HeapObject, question: string, odds: number): boolean {
     return cached(facts, question, () => this.flip(odds));
+  }
+
+  /** Whether the code names the watched value. */
+  mentionsSource(node: ts.Node): boolean {
+    return within(node, mentionsOf(nameOf(this.goal.source) ?? "", node.getSourceFile())).length > 0;
   }
 
   leadsOn(node: ts.Node | undefined): boolean {
@@ -135,6 +153,6 @@ export class Path {
       return;
     }
     if (mutation.isInside ? holdsWatched(target) : object?.isWatched && object.facts.get("object") !== false)
-      throw new Witness(object);
+      throw new Witness();
   }
 }

@@ -72,7 +72,7 @@ function unknownOf({ entity, isRawSql, operation, gaveUp }: WriteFinding, fields
 
 export function writesIn(files: readonly ProjectFile[], subjects: Subjects, terminal: Terminal): ProjectWrite[] {
   const found = files.flatMap((at, index) => {
-    terminal.progress(`AnyFinding writes in file ${index + 1} of ${files.length}`);
+    terminal.progress(`Finding writes in file ${index + 1} of ${files.length}`);
     return at.analysis.findingsIn(at.source).flatMap((finding) => (finding.kind === "write" ? { at, finding } : []));
   });
   const hasCallers = callersTest(

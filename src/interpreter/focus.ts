@@ -1,0 +1,21 @@
+// Most calls are handed nothing that a domain cares about. They get a light summary, which leaves out what the callee
+// does to its inputs and keeps only what it brings in from elsewhere.
+import ts from "typescript";
+import { isImport } from "../syntax/imports";
+import type { Execution } from "./execution";
+import type { AbstractObject, Value } from "./heap";
+import { reachable } from "./state";
+
+/** Whether it may be, or hold, what some variable outside the function holds. */
+export function isShared({ root: { origin, node, isPlain } }: AbstractObject): boolean {
+  if (origin === "variable") return !ts.isClassLike(node) && !ts.isEnumDeclaration(node) && !isImport(node);
+  return origin === "view" || origin === "lost" || (origin === "placeholder" && !isPlain);
+}
+
+/** Whether what becomes of these objects, or of anything that they hold, matters. */
+export function holdsInterest(exec: Execution, value: Value): boolean {
+  const { domains } = exec.env;
+  const matters = (object: AbstractObject): boolean =>
+    isShared(object) || (exec.isReporting && domains.some((domain) => domain.caresAbout?.(exec, object)));
+  return exec.isFull || reachable(exec.state, value).some(matters);
+}
