@@ -59,7 +59,7 @@ export function confirm(
 ): Outcome {
   if (stepsOf(trace).length > WIDENINGS.confirmedCalls.most) return "witnessed";
   // One report serves a site, so its many candidates share the effort.
-  const outcome = findPath(worlds(env), { source: constant.declaration, site, trace, mutation }, 1 / (1 + rank));
+  const outcome = findPath(worlds(env), { source: constant.declaration, site, trace, mutation }, 1 / (1 + rank) ** 2);
   if (outcome !== "inSequence") return outcome;
   // A frozen value that one method swaps in would make another throw at once, so some unseen rule keeps them apart.
   return constant.declaredBy === "freeze" && !trace ? "inconclusive" : "witnessed";

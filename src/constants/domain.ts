@@ -2,11 +2,11 @@
 import type ts from "typescript";
 import type { Aliases } from "../interpreter/aliases";
 import type { Domain, Environment, Finding } from "../interpreter/domain";
-import { inputObject } from "../interpreter/execution";
+import { type Execution, inputObject } from "../interpreter/execution";
 import type { AbstractObject } from "../interpreter/heap";
-import { reportIfLost } from "../interpreter/mutations";
+import { isEscape, reportIfLost } from "../interpreter/mutations";
 import type { Mutation } from "../interpreter/summary";
-import { memo, weakMemo } from "../support/memo";
+import { cached, memo, weakMemo } from "../support/memo";
 import { type ClassNode, fieldAssignments, instanceMembers } from "../syntax/classes";
 import { argumentsOf, isCall, isFunction, nameOf } from "../syntax/nodes";
 import type { Constant } from "./constant";
@@ -75,6 +75,8 @@ const hasConstantInField = weakMemo((env: ConstantsEnvironment) =>
   }),
 );
 
+const foundAt = weakMemo<Execution, Map<ts.Node, ConstantFinding[]>>(() => new Map());
+
 export const constants: Domain<ConstantsEnvironment> = {
   caresAbout({ env }, object) {
     if (object.instanceOf) return hasConstantInField(env)(object.instanceOf);
@@ -84,10 +86,21 @@ export const constants: Domain<ConstantsEnvironment> = {
   onChange(exec, { target, mutation, site, trace, isAllowed, isClaimed, isAnticipated }) {
     if (!exec.isReporting || isAllowed || isClaimed || isAnticipated || isOnLibraryObject(mutation)) return;
     const { env } = exec;
-    for (const place of placesOf(env, target)) {
-      const rank = exec.findings.filter((each) => each.site === site).length;
-      exec.report<ConstantFinding>({ kind: "constant", site, trace, mutation, rank, ...place });
+    // Where an object is put out of sight, only the constant itself is worth a doubt.
+    const places = isEscape(mutation) ? placeAt(env, target) : placesOf(env, target);
+    for (const place of places) {
+      const earlier = cached(foundAt(exec), site, () => []);
+      const isSame = (other: ConstantFinding): boolean =>
+        other.constant === place.constant &&
+        (mutation.cause
+          ? other.mutation.cause !== undefined
+          : other.mutation.node === mutation.node && String(other.path) === String(place.path));
+      if (earlier.some(isSame)) continue;
+      const finding: ConstantFinding = { kind: "constant", site, trace, mutation, rank: earlier.length, ...place };
+      earlier.push(finding);
+      exec.report(finding);
     }
-    for (const alias of env.aliases.of(target)) reportIfLost(exec, alias, { mutation, site, trace });
+    for (const alias of isEscape(mutation) ? [] : env.aliases.of(target))
+      reportIfLost(exec, alias, { mutation, site, trace });
   },
 };

@@ -3,8 +3,11 @@ import ts from "typescript";
 import { contextOf } from "../evaluate/context";
 import { fieldsChangedBy, isBuiltinMethod } from "../interpreter/mutations";
 import { UNKNOWN_FIELDS } from "../policy/fields";
+import type { Project } from "../program/project";
 import { type HeapObject, objectsIn } from "../symbolic/terms";
-import { enclosingFunction, isCall, receiverOf } from "../syntax/nodes";
+import { argumentsOf, contains, enclosingFunction, isCall, receiverOf } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
+import { runsAtLoad, topStatementOf } from "../syntax/units";
 import { isResultUnused } from "../syntax/uses";
 import { contentsOf, declaredType, holdsObjectAt, isFilledData, typesAt } from "./contents";
 import type { ConstantFinding, ConstantsEnvironment } from "./domain";
@@ -50,7 +53,20 @@ export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFindin
   const readsAsCopy =
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trace;
   const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
-  return (!isByName || readsAsCopy) && !isState ? "fault" : isNamedFault ? "all" : "fine";
+  return (!isByName || readsAsCopy) && !isState && !isFinishedAtLoad(project, finding)
+    ? "fault"
+    : isNamedFault
+      ? "all"
+      : "fine";
+}
+
+/** `register(task)` at load, as a statement or its one use, where the callee adds to the object: its only user completes it. */
+function isFinishedAtLoad(project: Project, { site, trace, constant, path }: ConstantFinding): boolean {
+  const given =
+    trace?.isDirect && isCall(site) && typeof trace.at === "number" ? argumentsOf(site)[trace.at] : undefined;
+  if (path.length > 0 || !runsAtLoad(site) || !namesConstant(project, given, constant.declaration)) return false;
+  const uses = referencesTo(constant.declaration);
+  return isResultUnused(site) || (uses.length > 0 && uses.every((use) => contains(topStatementOf(site), use)));
 }
 
 /** `COUNTER` of `COUNTER.bump()`, where the method changes its own receiver. */

@@ -91,8 +91,12 @@ export class Analysis {
       (cause: Cause): Fault[] => [
         { finding: unknownWrite({ site, cause }), grade: "cannotTell", allowedBy: undefined },
       ];
+    // Confirming a change to a constant is dear, and one is enough for a site.
+    const confirmed = new Set<ts.Node>();
     const faultsOf = (finding: AnyFinding): Fault[] => {
+      if (finding.kind === "constant" && confirmed.has(finding.site)) return [];
       const fault = faultOf(services, finding, root, () => isRepeat(services, finding));
+      if (finding.kind === "constant" && fault?.grade === "certain") confirmed.add(finding.site);
       return fault ? [fault] : [];
     };
     return unitsOf(file).flatMap((unit) =>

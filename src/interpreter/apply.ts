@@ -126,20 +126,26 @@ type Update = () => void;
 function applyStores(application: Application): void {
   const { exec, summary, substitution } = application;
   const { stores, traits } = summary;
+  const escaped = new Set<AbstractObject>();
   // Everything is substituted before anything is written, since the callee's paths describe the state on entry.
   const updates = [
     ...traits.map((each) => traitUpdate(application, each)),
-    ...stores.map((cell) => slotUpdate(application, cell)),
+    ...stores.map((cell) => slotUpdate(application, cell, escaped)),
   ];
   // `Object.assign` leaves a slot on each input that it merges into, so that those are found here.
   const merged = new Set(stores.flatMap(({ object }) => (object && object.copies.length > 0 ? object : [])));
   const merges = [...merged].map((object) => [substitution.of([object]), substitution.of(object.copies)] as const);
   anticipateWrites(application);
   for (const update of updates) update();
+  letEscape(exec, [...escaped], application.step.call, "storeDepth");
   for (const [targets, sources] of merges) for (const target of targets) copyInto(exec, target, sources, false);
 }
 
-function slotUpdate({ exec, summary, substitution, step }: Application, cell: Cell<Value>): Update {
+function slotUpdate(
+  { exec, summary, substitution }: Application,
+  cell: Cell<Value>,
+  escaped: Set<AbstractObject>,
+): Update {
   const { object, key = ANY_KEY } = cell;
   const [targets, value] = [substitution.of(object ? [object] : NOTHING), substitution.of(summary.exit.get(cell))];
   const written = value.filter((each) => each !== UNTOUCHED);
@@ -148,7 +154,7 @@ function slotUpdate({ exec, summary, substitution, step }: Application, cell: Ce
   return () => {
     for (const each of targets.filter((target) => !isTooDeep(target)))
       write(exec, [each], key, isCertain ? value : union(slotValue(exec, each, key), written));
-    if (targets.some(isTooDeep)) letEscape(exec, written, step.call, "storeDepth");
+    if (targets.some(isTooDeep)) for (const each of written) escaped.add(each);
   };
 }
 

@@ -21,11 +21,14 @@ export type Inherited = Partial<Pick<Effect, "trace" | "isAnticipated" | "spares
 
 /** Every change in place ends up here: the domains see it, and a change to an input becomes an effect. */
 export function mutate(exec: Execution, targets: Value, mutation: Mutation, inherited: Inherited = {}): void {
+  if (targets.length === 0) return;
   const { trace, isAnticipated = false } = inherited;
   const site = trace?.call ?? mutation.node;
   // An unknown change may be to anything inside. What is inside an object from elsewhere is a part of it anyway.
   const objects = mutation.kind === "unknown" ? reachable(exec.state, targets, isOpen) : targets;
-  exec.demand(objects.filter((object) => exec.isWorthDemanding(object)));
+  if (exec.isReporting || exec.isFull) exec.demand(objects.filter((object) => exec.isWorthDemanding(object)));
+  exec.steps += objects.length;
+  if (!exec.isReporting && !exec.isFull) return;
   // This execution will be repeated, so nothing is worth judging.
   if (exec.isReporting && exec.wanted.size > 0) return;
   for (const target of objects) {
@@ -34,7 +37,7 @@ export function mutate(exec: Execution, targets: Value, mutation: Mutation, inhe
     if (change.isClaimed) exec.claims.push({ site, node: mutation.node });
     if (change.isAllowed) continue;
     if (!change.isClaimed) reportIfLost(exec, target, change);
-    if (exec.isReporting || !exec.isFull || !exec.isInput(target)) continue;
+    if (exec.isReporting || !exec.isInput(target)) continue;
     const sparesLast = isInRestElement(target) && (exec.repeats > 0 || inherited.sparesLast === true);
     addEffect(exec.effects, { target, mutation, trace, isAnticipated, sparesLast, traits: traitsAround(exec, target) });
   }

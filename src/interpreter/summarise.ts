@@ -93,6 +93,7 @@ export function summaryOf(exec: Execution): Summary {
     callbacks: callbacks.map((use) => ({ ...use, state: use.state.about(use.args.flat()) })),
     deferred: deferred.map((each) => ({ ...each, state: each.state.about([...each.values.values()].flat()) })),
     hasPlaceholders,
+    steps: exec.steps,
     givesShared: outputs.some(isShared),
     gaveUp,
   };

@@ -104,6 +104,8 @@ export interface Summary {
   readonly hasPlaceholders: boolean;
   /** Whether anything among those is shared. */
   readonly givesShared: boolean;
+  /** What it took to work out. */
+  readonly steps: number;
   /** Set where the rest of the summary may be only part of what the function does. */
   readonly gaveUp?: Cause;
 }
@@ -121,6 +123,7 @@ export const EMPTY_SUMMARY: Summary = {
   whenFalse: [],
   hasPlaceholders: true,
   givesShared: false,
+  steps: 0,
 };
 
 /** What a summary says that could change a caller's own. Recursion has settled when no round adds to these. */
@@ -163,8 +166,7 @@ export function claimsOf({
 }
 
 /** A summary that has overflowed says "cannot tell" already, and further rounds would only cost time. */
-export function isSaturated({ effects, returned, gaveUp }: Summary): boolean {
-  return (
-    gaveUp !== undefined || effects.length > LIMITS.effects.most || returned.some(({ origin }) => origin === "lost")
-  );
+export function isSaturated({ effects, returned, gaveUp, steps }: Summary): boolean {
+  const isLost = gaveUp !== undefined || returned.some(({ origin }) => origin === "lost");
+  return isLost || steps > LIMITS.cycleSteps.most || effects.length > LIMITS.effects.most;
 }

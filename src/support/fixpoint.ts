@@ -31,8 +31,15 @@ interface Vertex<K, V> {
   reads: Set<Vertex<K, V>>;
   dependencies: Dependencies;
   iteration?: Iteration<K, V>;
-  /** On a component's root, while it is iterated: a suspended iteration starts again with the same members. */
-  component?: readonly Vertex<K, V>[];
+  /** On a component's root, while it is iterated: a suspended iteration goes on where it was. */
+  component?: Component<K, V>;
+}
+
+interface Component<K, V> {
+  readonly members: Vertex<K, V>[];
+  /** How many members it started with. */
+  readonly size: number;
+  next: number;
 }
 
 interface Iteration<K, V> {
@@ -118,7 +125,8 @@ export class Fixpoint<K, V> {
     root.first ??= { value: this.compute(root), reads: [...root.reads] };
     if (root.first.reads.length === 0) this.finish(root, () => root.first?.value as V);
     while (root.component ?? (root.lowLink === root.index && this.stack[root.index] === root)) {
-      this.iterate(root, (root.component ??= this.calleesFirst(this.stack.slice(root.index))));
+      const members = root.component?.members ?? this.calleesFirst(this.stack.slice(root.index));
+      this.iterate(root, (root.component ??= { members, size: members.length, next: 0 }));
       root.component = undefined;
     }
     this.path.pop();
@@ -136,33 +144,39 @@ export class Fixpoint<K, V> {
     }
   }
 
-  /** Finishes the component, unless it turns out to be larger. Then it has to be iterated from the start. */
-  private iterate(root: Vertex<K, V>, members: readonly Vertex<K, V>[]): void {
+  /**
+   * Finishes the component, unless it turns out to be larger. The newcomers then join in until there are no more, and
+   * the whole has to be iterated from the start, so that the order of their discovery leaves no trace.
+   */
+  private iterate(root: Vertex<K, V>, component: Component<K, V>): void {
+    const { members, size } = component;
     const iterationOf = (vertex: Vertex<K, V>): Iteration<K, V> => vertex.iteration as Iteration<K, V>;
-    for (const vertex of members) {
-      const value = vertex.first?.value as V;
-      const facts = new Set(this.equations.facts(value));
-      vertex.iteration = { members, value, rounds: 1, isStale: true, facts, readers: new Set() };
-    }
-    while (members.some((vertex) => iterationOf(vertex).isStale)) {
-      for (const vertex of members) {
+    for (;;) {
+      members.push(...this.stack.slice(root.index + members.length));
+      for (const vertex of members.filter(({ iteration }) => iteration?.members !== members)) {
+        const value = vertex.first?.value as V;
+        const facts = new Set(this.equations.facts(value));
+        vertex.iteration = { members, value, rounds: 1, isStale: true, facts, readers: new Set() };
+      }
+      if (!members.some((vertex) => iterationOf(vertex).isStale)) break;
+      for (; component.next < members.length; component.next++) {
+        const vertex = members[component.next] as Vertex<K, V>;
         if (iterationOf(vertex).isStale) this.advance(vertex, iterationOf(vertex));
         root.lowLink = Math.min(root.lowLink, vertex.lowLink);
       }
-      if (root.lowLink < root.index || this.stack.length > root.index + members.length) return;
+      component.next = 0;
+      if (root.lowLink < root.index) return;
     }
-    this.finish(root, (vertex) => iterationOf(vertex).value);
+    if (members.length === size) this.finish(root, (vertex) => iterationOf(vertex).value);
   }
 
+  /** It changes nothing until the computation is done, since that may be suspended. */
   private advance(vertex: Vertex<K, V>, iteration: Iteration<K, V>): void {
-    iteration.isStale = false;
-    if (iteration.isUnsettled) return;
-    const { most } = iteration.members.length > SMALL_COMPONENT ? LIMITS.largeCycleRounds : LIMITS.rounds;
-    iteration.isUnsettled =
-      ++iteration.rounds > most || (iteration.rounds > 2 && this.equations.isSaturated(iteration.value));
-    iteration.value = iteration.isUnsettled
-      ? this.equations.unsettled(vertex.key, iteration.value)
-      : this.compute(vertex);
+    const { members, rounds, value, isUnsettled } = iteration;
+    const { most } = members.length > SMALL_COMPONENT ? LIMITS.largeCycleRounds : LIMITS.rounds;
+    const givesUp = rounds >= most || (rounds > 1 && this.equations.isSaturated(value));
+    if (!isUnsettled) iteration.value = givesUp ? this.equations.unsettled(vertex.key, value) : this.compute(vertex);
+    Object.assign(iteration, { rounds: rounds + 1, isStale: false, isUnsettled: givesUp });
     const { size } = iteration.facts;
     for (const fact of this.equations.facts(iteration.value)) iteration.facts.add(fact);
     if (iteration.facts.size === size) return;

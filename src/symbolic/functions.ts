@@ -73,9 +73,8 @@ function guarded(path: Path, node: ts.Node, inputs: readonly Term[], run: () => 
   }
   const depth = stack.push(node) - 1;
   try {
-    return path.leadsOn(node) || path.mentionsSource(node) || holdsWatched(...inputs)
-      ? run()
-      : path.withAllowance(SIDE_STEPS, run);
+    if (path.leadsOn(node)) return run();
+    return path.withAllowance(path.mentionsSource(node) || holdsWatched(...inputs) ? SIDE_STEPS * 16 : SIDE_STEPS, run);
   } finally {
     stack.length = depth;
   }

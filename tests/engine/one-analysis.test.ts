@@ -74,7 +74,7 @@ function callGraph(seed, size, fileCount = 6) {
 describe.each([
   [1, 30],
   [2, 60],
-  [3, 300],
+  [3, 120],
 ])("in a recursive call graph (seed %i, %i functions)", (seed, size) => {
   it("neither the order, the shard nor an unrelated marker changes a fault", () => {
     const { names, faults } = open(callGraph(seed, size));

@@ -6,7 +6,7 @@ import { lint } from "../support/project";
 
 const PROGRAMS = 600;
 
-const CONSTANT = `{ name: "a", tags: ["a"], retry: { count: 1, delays: [1] }, plans: [{ seats: 1 }] }`;
+const CONSTANT = `{ name: "a", tags: ["a"], retry: { count: 1, delays: [1] }, plans: [{ seats: 1 }], none: [] }`;
 
 /** For each kind of value: the ways to another value, as `[kind, code]`, and the ways to change it. */
 const KINDS = {
@@ -17,6 +17,14 @@ const KINDS = {
       ["options", "({ ...$, tags: [...$.tags] })"],
       ["options", "({ ...$, retry: { ...$.retry } })"],
       ["options", "withOwnTags($)"],
+      ["options", "overlay({}, $, 3)"],
+      ["options", "overlay({}, $, 1)"],
+      ["options", "overlay(undefined, $, 3)"],
+      ["options", "copyIf($, true)"],
+      ["options", "copyIf($, false)"],
+      ["options", "new Sheet($).own"],
+      ["options", "new Sheet($).shared"],
+      ["options", "new Legacy($).kept()"],
       ["options", "(({ name, ...rest }) => ({ name, ...rest }))($)"],
       ["list", "$.tags"],
       ["list", "tagsOf($)"],
@@ -32,6 +40,16 @@ const KINDS = {
       "Object.assign($, { name: 'b' })",
       "$.tags = []",
       "delete $.name",
+      "delete $.missing",
+      "$.name ??= 'b'",
+      "$.extra ??= 'b'",
+      "markParts($, ['trailer', 'sidecar'])",
+      "markParts($, ['trailer', 'retry'])",
+      "trimAll($.none)",
+      "trimAll($.tags)",
+      "$.none.pop()",
+      "$.none.push(1)",
+      "new Front().handle($)",
       "$.tags = [...$.tags], $.tags.pop()",
     ],
   },
@@ -72,6 +90,7 @@ const TRANSPORTS = [
   "structuredClone($)",
   "JSON.parse(JSON.stringify($))",
   "deepCopy($)",
+  "duplicate($)",
   "({ inside: $ }).inside",
   "box($).value",
   "new Holder($).get()",
@@ -100,6 +119,32 @@ const HELPERS = `
     for (const key of Object.keys(value)) copy[key] = deepCopy(value[key]);
     return copy;
   }
+  function duplicate(source) {
+    const twin = Array.isArray(source) ? [] : {};
+    for (const key in source) twin[key] = "object" !== typeof source[key] ? source[key] : duplicate(source[key]);
+    return twin;
+  }
+  function overlay(target, source, levels) {
+    if (target === undefined || levels === 0) return source;
+    for (const key of Object.keys(source)) {
+      const blank = Array.isArray(source[key]) ? [] : {};
+      target[key] = typeof source[key] === "object" ? overlay(blank, source[key], levels - 1) : source[key];
+    }
+    return target;
+  }
+  const copyIf = (value, copies) => (copies ? structuredClone(value) : value);
+  function markParts(whole, names) { for (const name of names) if (whole[name]) whole[name].marked = true; }
+  function trimAll(list) { for (let at = 0; at < list.length; at++) list[at] += "!"; }
+  class Sheet {
+    constructor(value) { this.given = this.current = value; }
+    get own() { if (this.current === this.given) this.current = structuredClone(this.given); return this.current; }
+    get shared() { return this.current; }
+  }
+  function Legacy(value) { this.value = value; }
+  Object.assign(Legacy.prototype, { kept() { return this.value; } });
+  class Back { save(options) { options.tags.push("c"); } }
+  class Middle { back = new Back(); pass(options) { this.back.save(options); } }
+  class Front { middle = new Middle(); handle(options) { this.middle.pass(options); } }
   class Holder { constructor(value) { this.value = value; } get() { return this.value; } }`;
 
 const pick = (list, choice) => list[choice % list.length];
