@@ -13,15 +13,25 @@ import { GAVE_UP, UNCERTAIN_SCHEMA, type UncertainOption } from "./support/write
 export interface Options extends UncertainOption {
   /** With `all`, every module-level `const` with contents is held to the standard of a named constant. */
   readonly constants: "likely" | "all";
+  /** Whether to report changes to props, state, and what a selector or a query gives. */
+  readonly borrowed: "report" | "ignore";
 }
 
-const defaults: Options = { constants: "likely", uncertain: "ignore" };
+const defaults: Options = { constants: "likely", borrowed: "report", uncertain: "ignore" };
 
 const DECLARED = {
   marker: "marked @immutable",
   freeze: "frozen",
   asConst: "declared as const",
   readonlyType: "of a readonly type",
+  json: "an imported file, shared by every importer",
+};
+
+const LENDERS = {
+  props: "a prop: it is the parent's value, and changes there too without a render",
+  state: "React's state: changed in place, it looks unchanged and renders nothing",
+  selector: "the store's own state: its other readers see the change, and none is told",
+  query: "the query cache's own data: it changes for every reader of that key",
 };
 
 function kindText({ kind, declaredBy }: Constant): string {
@@ -40,6 +50,7 @@ function adviceText({ constant, trace, path }: ConstantFinding): string {
 const messages = {
   gaveUp: GAVE_UP,
   mutated: "This changes {{name}}, which is {{kind}} ({{place}}). {{way}}. {{advice}}",
+  borrowed: "This changes {{lender}}. {{way}}. Change a copy.",
   lastIndex:
     "This moves lastIndex on the shared RegExp {{name}} ({{place}}), so the next match starts there. {{way}}. Drop the g or y flag, or set lastIndex to 0 first.",
   frozen: "This changes an object that was frozen on line {{line}}. {{way}}. Change a copy, or freeze it later.",
@@ -61,6 +72,11 @@ export default createRule({
         enum: ["likely", "all"],
         description: "Which module-level constants get every mutation reported.",
       },
+      borrowed: {
+        type: "string",
+        enum: ["report", "ignore"],
+        description: "Whether to report changes to props, state, and what a selector or a query gives.",
+      },
       uncertain: UNCERTAIN_SCHEMA,
     },
   },
@@ -73,6 +89,7 @@ export default createRule({
         return [{ messageId: "frozen", data, span: spanOf(site) }];
       }
       if (finding.kind !== "constant" || (grade === "anyConstant" && options.constants !== "all")) return [];
+      if (grade === (options.borrowed === "report" ? "lent" : "borrowed")) return [];
       const { constant, mutation } = finding;
       const doubt = doubtAbout(finding) ?? (grade === "cannotTell" ? ({ limit: "paths" } as const) : undefined);
       if (grade === "cannotTell" && options.uncertain !== "report") return [];
@@ -82,6 +99,7 @@ export default createRule({
         ];
       const data = {
         name: constant.name,
+        lender: LENDERS[constant.loan?.lender ?? "props"],
         kind: kindText(constant),
         place:
           placeText(file.root, placeOf(constant.declaration)) +
@@ -94,6 +112,13 @@ export default createRule({
         data: { code },
         edits,
       }));
-      return [{ messageId: mutation.kind === "match" ? "lastIndex" : "mutated", data, span: spanOf(site), suggest }];
+      return [
+        {
+          messageId: mutation.kind === "match" ? "lastIndex" : grade === "borrowed" ? "borrowed" : "mutated",
+          data,
+          span: spanOf(site),
+          suggest,
+        },
+      ];
     }),
 });

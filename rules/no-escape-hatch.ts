@@ -14,15 +14,17 @@ function openedText({ root }: LintedFile, { entities }: HatchFinding): string {
   return policy ? `, where ${protectionText(root, policy)}` : "";
 }
 
-function directives({ sourceCode, source, services, root }: LintedFile): Report<"directive">[] {
+function directives({ sourceCode, source, offsets, services, root }: LintedFile): Report<"directive">[] {
   const comments = sourceCode.text.includes("eslint") ? sourceCode.getAllComments() : [];
   return comments.flatMap(({ value, range }) => {
     const rules = rulesSilencedBy(value);
-    if (rules.length === 0 || hatchAllowance(services, root, nodeAt(source, range[0]))) return [];
+    // A comment in markup has no place in the compiler's text.
+    const span = offsets.inSource(range) ?? ([0, 0] as const);
+    if (rules.length === 0 || hatchAllowance(services, root, nodeAt(source, span[0]))) return [];
     const outranksDirectives =
       rules.some((rule) => rule.endsWith("/no-escape-hatch")) ||
       /eslint-disable-line/.test(sourceCode.lines[sourceCode.getLocFromIndex(range[0]).line - 1] ?? "");
-    return { messageId: "directive", data: { name: listText(rules) }, span: range, outranksDirectives };
+    return { messageId: "directive", data: { name: listText(rules) }, span, outranksDirectives };
   });
 }
 

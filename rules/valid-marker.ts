@@ -42,10 +42,11 @@ export default createRule({
     wrongWord: '{{where}}"{{word}}" means nothing on a {{on}}. Put it on the entity, or remove it.',
     respell: "Change it to @{{meant}}.",
   },
-  reports: ({ services, source, sourceCode, root }) => {
-    const comments = (TAG_HINT.test(source.text) ? sourceCode.getAllComments() : []).flatMap(
-      ({ value, range: [start, end] }) => (TAG_HINT.test(value) ? { start, end } : []),
-    );
+  reports: ({ services, source, sourceCode, offsets, root }) => {
+    const comments = (TAG_HINT.test(source.text) ? sourceCode.getAllComments() : []).flatMap(({ value, range }) => {
+      const span = TAG_HINT.test(value) ? offsets.inSource(range) : undefined;
+      return span ? { start: span[0], end: span[1] } : [];
+    });
     return badMarkersIn(services, source, comments).map(({ problem, start, end, place }) => {
       const data = { ...dataOf(problem), where: place ? `In ${placeText(root, place)}: ` : "" };
       const canRespell = problem.kind === "misspelt" && !place;

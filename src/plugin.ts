@@ -29,20 +29,20 @@ export interface RuleOptions {
 }
 
 type Entries = {
-  [Name in RuleName]?: "error" | (Name extends keyof RuleOptions ? ["error", RuleOptions[Name]] : never);
+  [Name in RuleName]?: "error" | "off" | (Name extends keyof RuleOptions ? ["error", RuleOptions[Name]] : never);
 };
 
 // The public types are structural, so that they fit the config types of both ESLint and typescript-eslint.
 export interface Config {
   name: string;
   plugins: Record<string, object>;
-  rules: Record<string, "error" | ["error", object]>;
+  rules: Record<string, "error" | "off" | ["error", object]>;
 }
 
 export interface Plugin {
   meta: { name: string; version: string; namespace: string };
   rules: Record<RuleName, { meta: object; create: (context: unknown) => Record<string, () => void> }>;
-  configs: { recommended: Config; strict: Config };
+  configs: { recommended: Config; strict: Config; disableTypeChecked: Config };
 }
 
 const RECOMMENDED: Entries = {
@@ -58,10 +58,12 @@ const RECOMMENDED: Entries = {
 const STRICT: Entries = {
   ...RECOMMENDED,
   "no-entity-write": ["error", { uncertain: "report" }],
-  "no-constant-mutation": ["error", { constants: "all", uncertain: "report" }],
+  "no-constant-mutation": ["error", { constants: "all", borrowed: "report", uncertain: "report" }],
   "no-bypass-write": ["error", { tables: "all", uncertain: "report" }],
   "require-frozen-constant": "error",
 };
+
+const OFF: Entries = Object.fromEntries(Object.keys(rules).map((name) => [name, "off"]));
 
 function createPlugin(): Plugin {
   const meta = { name: manifest.name, version: manifest.version, namespace: "write-once" };
@@ -72,7 +74,11 @@ function createPlugin(): Plugin {
   };
   // The presets hold this very object, or ESLint would refuse a config that names both.
   return Object.assign(base, {
-    configs: { recommended: config("recommended", RECOMMENDED), strict: config("strict", STRICT) },
+    configs: {
+      recommended: config("recommended", RECOMMENDED),
+      strict: config("strict", STRICT),
+      disableTypeChecked: config("disable-type-checked", OFF),
+    },
   });
 }
 

@@ -6,7 +6,7 @@ import { type LintedFile, openFile, SETUP_MESSAGES, type SetupMessageId } from "
 export interface Report<MessageId extends string> {
   readonly messageId: MessageId;
   readonly data?: Readonly<Record<string, string>>;
-  /** Offsets in the file. */
+  /** Offsets in the compiler's text, as those of edits are. */
   readonly span: readonly [start: number, end: number];
   /** Puts the report before the start of its line, where no disable comment on that line can reach it. */
   readonly outranksDirectives?: boolean;
@@ -59,13 +59,38 @@ export function createRule<MessageId extends string, Options extends object = Re
         const failed = (cause: Cause): Report<MessageId | SetupMessageId>[] => [
           { messageId: "failed", data: { cause: describeCause(cause) }, span: [0, 0] },
         ];
-        for (const each of file
-          ? orGiveUp<readonly Report<MessageId | SetupMessageId>[]>(() => definition.reports(file, chosen), failed)
-          : [])
-          report(context, each);
+        if (!file) return;
+        const found = orGiveUp<readonly Report<MessageId | SetupMessageId>[]>(
+          () => definition.reports(file, chosen),
+          failed,
+        );
+        for (const each of inFile(file, found)) report(context, each);
       },
     }),
   };
+}
+
+/** A parser may repeat code in its own additions. What stands only there is told at the top, and gets no edit. */
+function inFile<MessageId extends string>(
+  { offsets }: LintedFile,
+  reports: readonly Report<MessageId>[],
+): Report<MessageId>[] {
+  const placed = reports.map((each) => {
+    const [start] = each.span;
+    const suggest = (each.suggest ?? []).flatMap((suggestion) => {
+      const edits = suggestion.edits.flatMap(({ text, ...edit }) => {
+        const span = offsets.inFile([edit.start, edit.end]);
+        return span ? { start: span[0], end: span[1], text } : [];
+      });
+      return edits.length === suggestion.edits.length ? { ...suggestion, edits } : [];
+    });
+    return { ...each, suggest, span: offsets.inFile(each.span) ?? offsets.inFile([start, start + 1]) };
+  });
+  const isTold = ({ messageId, data }: Omit<Report<MessageId>, "span">): boolean =>
+    placed.some((other) => other.span && other.messageId === messageId && other.data?.name === data?.name);
+  return placed.flatMap(({ span, ...rest }) =>
+    span ? { ...rest, span } : isTold(rest) ? [] : { ...rest, span: [0, 0] as const, suggest: [] },
+  );
 }
 
 function report<MessageId extends string>(

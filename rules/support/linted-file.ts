@@ -1,17 +1,20 @@
 import type { TSESLint } from "@typescript-eslint/utils";
 import type ts from "typescript";
-import { analysisOf } from "../../src/engine/analysis";
+import { type Analysis, analysisOf } from "../../src/engine/analysis";
+import { faultsOfSetUp } from "../../src/engine/blind-spots";
 import { type Fault, onePerPlace } from "../../src/engine/findings";
 import type { Services } from "../../src/engine/services";
 import type { HatchFinding } from "../../src/hatches/domain";
 import { projectRoot } from "../../src/policy/paths";
-import { readSettings, type Settings, SettingsError } from "../../src/policy/settings";
+import { type Settings, SettingsError, settingsIn } from "../../src/policy/settings";
 import type { Tables } from "../../src/records/environment";
 import { cached, memo } from "../../src/support/memo";
+import { type Offsets, parsedFrom } from "./offsets";
 
 export interface LintedFile {
   readonly source: ts.SourceFile;
   readonly sourceCode: Readonly<TSESLint.SourceCode>;
+  readonly offsets: Offsets;
   readonly services: Services;
   /** The folder that globs and the paths in messages are relative to. */
   readonly root: string;
@@ -23,9 +26,10 @@ export interface LintedFile {
 
 export const SETUP_MESSAGES = {
   needsTypes:
-    'write-once needs type information, and this file was linted without it. Add this to your ESLint config: { files: ["**/*.{ts,tsx,mts,cts}"], languageOptions: { parserOptions: { projectService: true } } }',
+    'write-once needs type information, and this file was linted without it. Add this to your ESLint config: { files: ["**/*.{ts,tsx,mts,cts}"], languageOptions: { parserOptions: { projectService: true } } }. To leave the file alone on purpose, give it writeOnce.configs.disableTypeChecked.',
   failed: "This rule could not check this file, because of {{cause}}.",
   badSettings: "{{problem}}",
+  brokenSetUp: "{{problem}} {{remedy}}",
 };
 
 export type SetupMessageId = keyof typeof SETUP_MESSAGES;
@@ -34,6 +38,7 @@ type Context = Readonly<TSESLint.RuleContext<SetupMessageId, readonly unknown[]>
 
 const opened = new WeakMap<object, { readonly settings: unknown; readonly file: LintedFile | undefined }>();
 const settingsRead = new WeakMap<object, Settings>();
+const firstFiles = new WeakMap<Analysis, string>();
 const TOP = { line: 1, column: 0 };
 
 /** The first rule to ask does the work and reports a faulty set-up, so that there is one such message a file. */
@@ -48,22 +53,27 @@ export function openFile(context: Context): LintedFile | undefined {
 
 function open(context: Context): LintedFile | undefined {
   const { sourceCode, filename, cwd } = context;
-  const { program, esTreeNodeToTSNodeMap } = sourceCode.parserServices ?? {};
-  if (!program || !esTreeNodeToTSNodeMap) {
+  const parsed = parsedFrom(sourceCode, filename);
+  if (!parsed) {
     // A code block in another file, such as Markdown, cannot be part of a project.
     const isTypeScript = /\.[cm]?tsx?$/.test(filename) && filename === context.physicalFilename;
     if (isTypeScript) context.report({ messageId: "needsTypes", loc: TOP });
     return undefined;
   }
+  const { program, source, offsets } = parsed;
   try {
-    const settings = cached(settingsRead, context.settings, () => readSettings(context.settings["write-once"]));
+    const settings = cached(settingsRead, context.settings, () => settingsIn(context.settings));
     const analysis = analysisOf(program, settings);
-    const source = esTreeNodeToTSNodeMap.get(sourceCode.ast);
     const root = projectRoot(filename, cwd);
+    // A fault of the whole program is told once, in the first file that is linted.
+    const isFirst = cached(firstFiles, analysis, () => source.fileName) === source.fileName;
+    for (const { message: problem, remedy } of isFirst ? faultsOfSetUp(analysis.services, root) : [])
+      context.report({ messageId: "brokenSetUp", data: { problem, remedy }, loc: TOP });
     const all = memo((tables: Tables) => onePerPlace(analysis.faultsIn(source, root, tables)));
     return {
       source,
       sourceCode,
+      offsets,
       root,
       services: analysis.servicesIn(source, "marked"),
       faults: (tables = "marked") => all(tables).filter(({ allowedBy }) => !allowedBy),

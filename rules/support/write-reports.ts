@@ -98,9 +98,12 @@ function adviceText(finding: WriteFinding, entity: Entity, { when, except, subje
     );
     return `Rule that state out first: if (${guard}) throw ….`;
   }
-  if (cascade) return "Make the foreign key restrict, or keep the parent row.";
+  if (cascade) {
+    const key = operation === "update" ? listText(finding.fields.names) : "the key";
+    return `Keep the parent row, and make the foreign key RESTRICT. If it has to go, use SET NULL, with "except" for ${key}.`;
+  }
   if (operation === "insert") return "Leave its rows to the system that owns them.";
-  if (operation === "delete") return "Keep the row, or mark it deletable.";
+  if (operation === "delete") return "Keep the row, and record the correction in a new one.";
   if (except.length > 0) return `Only ${listText(except)} may change.`;
   if (subject.includes(".")) return "Set it only when the record is created.";
   return mutation ? "Change a copy, or make a new record." : "Insert a new row instead, or move this into a migration.";

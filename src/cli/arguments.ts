@@ -17,19 +17,24 @@ const OPTIONS = {
   dialect: { type: "string" },
   role: { type: "string" },
   drop: { type: "boolean" },
+  "update-lock": { type: "boolean" },
+  locked: { type: "boolean" },
+  "fail-on": { type: "string", multiple: true },
 } as const;
 
 type Flag = keyof typeof OPTIONS;
 
 const SHARED_FLAGS: readonly Flag[] = ["config", "cwd", "no-inline-config", "help", "version"];
-const COMMANDS = ["suggest", "audit", "sql"] as const;
+const COMMANDS = ["lint", "doctor", "suggest", "audit", "sql"] as const;
 
 export type Command = (typeof COMMANDS)[number];
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
 const OWN_FLAGS: Readonly<Record<Command, readonly Flag[]>> = {
+  lint: ["format", "suppressions-location"],
+  doctor: ["format", "all"],
   suggest: ["write", "unproven", "only", "all"],
-  audit: ["format", "all", "suppressions-location"],
+  audit: ["format", "all", "suppressions-location", "update-lock", "locked", "fail-on"],
   sql: ["dialect", "role", "drop"],
 };
 

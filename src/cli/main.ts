@@ -1,8 +1,10 @@
 import { manifest } from "../support/manifest";
 import { type Command, type Flags, readArguments } from "./arguments";
 import { audit } from "./audit";
+import { doctor } from "./doctor";
 import { CommandError, EXIT, messageOf } from "./errors";
 import { HELP } from "./help";
+import { lintCommand } from "./lint";
 import { type LoadedProject, loadProject } from "./project/load";
 import { sql } from "./sql-command";
 import { suggest } from "./suggest";
@@ -11,7 +13,7 @@ import { type Io, Terminal } from "./terminal";
 /** Checks its flags before it calls `load`, which may take a minute. Gives the exit code. */
 export type RunCommand = (flags: Flags, load: () => Promise<LoadedProject>, terminal: Terminal) => Promise<number>;
 
-const COMMANDS: Readonly<Record<Command, RunCommand>> = { suggest, audit, sql };
+const COMMANDS: Readonly<Record<Command, RunCommand>> = { lint: lintCommand, doctor, suggest, audit, sql };
 
 async function run(argv: readonly string[], cwd: string, terminal: Terminal): Promise<number> {
   const { command, flags, paths } = readArguments(argv);
@@ -20,7 +22,7 @@ async function run(argv: readonly string[], cwd: string, terminal: Terminal): Pr
     return EXIT.ok;
   }
   if (!command) throw new CommandError(`Name a command.\n\n${HELP.overview}`);
-  const load = (): Promise<LoadedProject> => loadProject(cwd, paths, flags, terminal);
+  const load = (): Promise<LoadedProject> => loadProject(cwd, paths, flags, terminal, command === "lint");
   return COMMANDS[command](flags, load, terminal);
 }
 

@@ -1,11 +1,27 @@
+import path from "node:path";
 import ts from "typescript";
 import { ANY_TAG, tagOn } from "../entities/tags";
 import { hasNoInside } from "../evaluate/literals";
+import { isMemoized } from "../libraries/frameworks/holders";
+import { loanOf } from "../libraries/frameworks/loans";
 import { parseMarker } from "../policy/marker";
 import { packageOf } from "../program/packages";
 import type { Project } from "../program/project";
 import { memo, weakMemo } from "../support/memo";
-import { initializerOf, isAccess, isAssignment, isFunction, isStatic, isThis, nameOf, unwrap } from "../syntax/nodes";
+import { isPerInstance } from "../syntax/components";
+import {
+  calledName,
+  initializerOf,
+  isAccess,
+  isAssignment,
+  isCall,
+  isFunction,
+  isJsonFile,
+  isStatic,
+  isThis,
+  nameOf,
+  unwrap,
+} from "../syntax/nodes";
 import { isModuleLevel, reassignmentsOf } from "../syntax/scope";
 import type { Constant } from "./constant";
 import { freezeKind, isAsConst } from "./freezing";
@@ -42,7 +58,21 @@ export class Constants {
     this.readonlyTypes = new ReadonlyTypes(project);
   }
 
-  of(declaration: ts.Node): Constant | undefined {
+  of(node: ts.Node): Constant | undefined {
+    return ts.isParameter(node) || isCall(node) ? this.lent(node) : this.declared(node);
+  }
+
+  private readonly lent = memo((node: ts.Node): Constant | undefined => {
+    const [declared, loan] = [this.declared(node), loanOf(this.project, node)];
+    const name = isCall(node)
+      ? `${calledName(node) ?? ""}()`
+      : ts.isIdentifier((node as ts.ParameterDeclaration).name)
+        ? displayName(node)
+        : (loan?.lender ?? "");
+    return loan ? { declaration: node, kind: "borrowed", isLocal: true, ...declared, name, loan } : declared;
+  });
+
+  private declared(declaration: ts.Node): Constant | undefined {
     const scope = scopeOf(declaration);
     if (!scope) return undefined;
     const { type, initializer } = declaration as Partial<ts.VariableDeclaration>;
@@ -62,6 +92,7 @@ export class Constants {
     const value = isFunction(declaration) ? undefined : initializerOf(declaration);
     if (value && hasNoInside(value)) return undefined;
     const base = { declaration, name: displayName(declaration), isLocal };
+    if (declaration.flags & ts.NodeFlags.JsonFile) return { ...base, kind: "declared", declaredBy: "json" };
     const tag = isTaggable ? tagOn(declaration, "immutable") : undefined;
     if (tag) return { ...base, kind: "declared", declaredBy: "marker", reason: parseMarker(tag.text).marker.reason };
     const isFixed = isLocal || !ts.isVariableDeclaration(declaration) || reassignmentsOf(declaration).length === 0;
@@ -73,7 +104,8 @@ export class Constants {
       !isLet &&
       isConstantName(nameOf(declaration) ?? "") &&
       (value ?? declaration.getSourceFile().isDeclarationFile) &&
-      !isAlias(value)
+      !isAlias(value) &&
+      !isMemoized(this.project, declaration)
     )
       return { ...base, kind: "named" };
     if (!value || isAlias(value)) return undefined;
@@ -103,10 +135,11 @@ function isAlias(value: ts.Expression | undefined): boolean {
 }
 
 function scopeOf(node: ts.Node): "shared" | "local" | undefined {
-  if (ts.isVariableDeclaration(node)) return isModuleLevel(node) && ts.isIdentifier(node.name) ? "shared" : "local";
+  if (ts.isVariableDeclaration(node))
+    return isModuleLevel(node) && ts.isIdentifier(node.name) && !isPerInstance(node) ? "shared" : "local";
   if (ts.isPropertyDeclaration(node)) return isStatic(node) ? "shared" : "local";
   if (ts.isParameter(node) || isFunction(node)) return "local";
-  if (ts.isExportAssignment(node)) return "shared";
+  if (ts.isExportAssignment(node) || node.flags & ts.NodeFlags.JsonFile) return "shared";
   const assignment = ts.isPropertyAssignment(node) ? node.parent.parent : node;
   if (!isAssignment(assignment) || !isAccess(assignment.left) || isThis(assignment.left.expression)) return undefined;
   const isTopLevel = ts.isExpressionStatement(assignment.parent) && ts.isSourceFile(assignment.parent.parent);
@@ -114,6 +147,7 @@ function scopeOf(node: ts.Node): "shared" | "local" | undefined {
 }
 
 function displayName(declaration: ts.Node): string {
+  if (isJsonFile(declaration)) return path.basename(declaration.getSourceFile().fileName);
   const name = nameOf(declaration) ?? (declaration as Partial<ts.NamedDeclaration>).name?.getText();
   if (isFunction(declaration)) return `${name ?? nameOf(declaration.parent) ?? "callback"}()`;
   if (isStatic(declaration)) return `${nameOf(declaration.parent) ?? "this"}.${name ?? ""}`;

@@ -6,6 +6,7 @@ import { Operand } from "../evaluate/operand";
 import { entriesOf, itemsOf } from "../evaluate/structure";
 import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/keys";
 import { stepsOf } from "../interpreter/mutations";
+import { isMemoized } from "../libraries/frameworks/holders";
 import type { Project } from "../program/project";
 import { isUntyped, mayBeObject } from "../program/types";
 import { WIDENINGS } from "../support/limits";
@@ -13,7 +14,7 @@ import { memo, weakMemo } from "../support/memo";
 import type { World } from "../symbolic/path";
 import { findPath, loadedValue, type Outcome } from "../symbolic/search";
 import { asObject, type HeapObject } from "../symbolic/terms";
-import { calleeOf, initializerOf, isFunction, unwrap } from "../syntax/nodes";
+import { calleeOf, initializerOf, isCall, isFunction, isJsonFile, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
 import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 import { isWrittenByName } from "./named-writes";
@@ -22,7 +23,12 @@ export function initialValue(project: Project, declaration: ts.Node): Operand {
   return new Operand(contextOf(project), initializerOf(declaration));
 }
 
-export function declaredType({ types }: Project, { declaration }: Constant): ts.Type {
+export function declaredType(project: Project, { declaration }: Constant): ts.Type {
+  const { types } = project;
+  const value = initializerOf(declaration);
+  if (isCall(declaration) || (value && isJsonFile(declaration))) return types.at(value ?? declaration);
+  const [signature] = value && isMemoized(project, declaration) ? types.at(value).getCallSignatures() : [];
+  if (signature) return types.awaited(signature.getReturnType());
   if (isFunction(declaration) && declaration.type) return types.awaited(types.at(declaration.type));
   const { name } = declaration as Partial<ts.NamedDeclaration>;
   return types.at(
@@ -59,7 +65,11 @@ export function confirm(
 ): Outcome {
   if (stepsOf(trace).length > WIDENINGS.confirmedCalls.most) return "witnessed";
   // One report serves a site, so its many candidates share the effort.
-  const outcome = findPath(worlds(env), { source: constant.declaration, site, trace, mutation }, 1 / (1 + rank) ** 2);
+  const outcome = findPath(
+    worlds(env),
+    { source: constant.declaration, isUnknown: constant.loan !== undefined, site, trace, mutation },
+    1 / (1 + rank) ** 2,
+  );
   if (outcome !== "inSequence") return outcome;
   // A frozen value that one method swaps in would make another throw at once, so some unseen rule keeps them apart.
   return constant.declaredBy === "freeze" && !trace ? "inconclusive" : "witnessed";
@@ -74,14 +84,15 @@ export function contentsOf(env: ConstantsEnvironment, { declaration }: Constant)
   return loadedValues(env)(declaration);
 }
 
-const VALUE_CLASSES = /^(?:Date|(?:url\.)?URL(?:SearchParams)?|Headers|Response|\w+\d+Array)$/;
+const VALUE_CLASSES = /^(?:Date|(?:url\.)?URL(?:SearchParams)?|Headers|\w+\d+Array)$/;
 
 /** Plain data, a collection or a built-in value that starts with something in it. A factory's object with methods is none, nor is a literal made mostly of them. */
 export function isFilledData(env: ConstantsEnvironment, constant: Constant): boolean {
   const contents = contentsOf(env, constant);
   const value = initialValue(env.project, constant.declaration);
   if (!contents || contents.classes.length > 0 || contents.closure) return false;
-  if (contents.madeBy !== undefined) return VALUE_CLASSES.test(contents.madeBy) && !startsEmpty(value);
+  if (contents.madeBy !== undefined)
+    return contents.madeBy === "Response" || (VALUE_CLASSES.test(contents.madeBy) && !startsEmpty(value));
   const methods = [...contents.slots.values()].filter((slot) => asObject(slot)?.closure).length;
   const isService = methods > (isLiteral(value.node) ? contents.slots.size / 2 : 0);
   return contents.slots.size + contents.sources.length > 0 && contents.shape !== "unknown" && !isService;
@@ -181,7 +192,8 @@ export function readonlyTypesAt(
 export function holdsObjectAt(project: Project, declaration: ts.Node, type: ts.Type, path: readonly string[]): boolean {
   const value = initialValue(project, declaration);
   const spelled = path.length > 0 && value.exists ? spelledAt(value, path) : undefined;
-  if (!spelled) return typesAt(project, type, path).some(mayBeObject);
+  const isFilledLater = spelled?.length === 0 && isWrittenByName(project, declaration, [declaration.getSourceFile()]);
+  if (!spelled || isFilledLater) return typesAt(project, type, path).some(mayBeObject);
   return spelled.some((each) => {
     const held = each.node && hasNoInside(each.node) ? undefined : each.type();
     return held !== undefined && mayBeObject(held);

@@ -79,8 +79,8 @@ const foundAt = weakMemo<Execution, Map<ts.Node, ConstantFinding[]>>(() => new M
 
 export const constants: Domain<ConstantsEnvironment> = {
   caresAbout({ env }, object) {
-    if (object.instanceOf) return hasConstantInField(env)(object.instanceOf);
-    return object.holder !== undefined && mayHoldConstant(env, object);
+    if (object.instanceOf && hasConstantInField(env)(object.instanceOf)) return true;
+    return object.origin !== "fresh" && mayHoldConstant(env, object);
   },
   hasView: ({ env }, declaration) => env.constants.of(declaration) !== undefined,
   onChange(exec, { target, mutation, site, trace, isAllowed, isClaimed, isAnticipated }) {

@@ -12,13 +12,13 @@ import { freezeKind } from "./freezing";
 
 const VALUE_METHODS = ["clone", "copy", "equals"];
 
-function isInstance(type: ts.Type): boolean {
+export function isInstance(type: ts.Type): boolean {
   const declaration = type.getSymbol()?.valueDeclaration;
   return declaration !== undefined && ts.isClassLike(declaration) && !isPlatform(declaration);
 }
 
 /** An interface with methods, behind which a factory hides its object. */
-function isHandle(type: ts.Type): boolean {
+export function isHandle(type: ts.Type): boolean {
   const declarations = type.getSymbol()?.declarations ?? [];
   return (
     declarations.length > 0 &&
@@ -88,7 +88,10 @@ export function landsOnLiveResource(project: Project, type: ts.Type, finding: Co
   const { types } = project;
   const { path } = finding;
   const target = typedTarget(finding);
-  const levels = [...path, ""].map((_, depth) => typesAt(project, type, path.slice(0, depth)));
+  // What a lender returns is its own object, around the data.
+  const levels = [...path, ""]
+    .map((_, depth) => typesAt(project, type, path.slice(0, depth)))
+    .slice(finding.constant.loan?.key ? 1 : 0);
   return [...levels, target ? [types.at(target)] : []]
     .map((level) => level.flatMap((each) => types.alternatives(each)).filter(mayBeObject))
     .some((level) => level.length > 0 && level.every(isLiveResource));

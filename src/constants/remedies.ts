@@ -39,6 +39,12 @@ function platformName(type: ts.Type): string | undefined {
   return symbol?.declarations?.some(isPlatform) && !symbol.name.startsWith("__") ? symbol.name : undefined;
 }
 
+/** A spread copies all of it: it is no list, and no instance of a class. */
+function isPlain(type: ts.Type): boolean {
+  const isInstance = platformName(type) !== undefined || ((type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class) !== 0;
+  return !isInstance && !type.getProperty("length") && !isUntyped(type) && mayBeObject(type);
+}
+
 /** `structuredClone` throws on functions and URLs, and turns class instances into plain objects. */
 function isCloneable(project: Project, type: ts.Type, seen = new Set<ts.Type>()): boolean {
   const { types } = project;
@@ -71,14 +77,9 @@ function copyOf(project: Project, expression: ts.Expression, depth: number): str
   const name = type.isUnion() ? undefined : platformName(type);
   if (name !== undefined && SELF_CONTAINED.has(name)) return `new ${name}(${text})`;
   if (depth === 0 && !type.isUnion()) {
-    const isPlain =
-      name === undefined &&
-      !((type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class) &&
-      !type.getProperty("length") &&
-      !isUntyped(type);
     if (name === "Array" || name === "ReadonlyArray") return `[...${text}]`;
     if (name === "Map" || name === "Set") return `new ${name}(${text})`;
-    if (isPlain && mayBeObject(type)) return `{ ...${text} }`;
+    if (isPlain(type)) return `{ ...${text} }`;
   }
   return isCloneable(project, type) && types.hasGlobal("structuredClone", expression)
     ? `structuredClone(${text})`
@@ -88,6 +89,15 @@ function copyOf(project: Project, expression: ts.Expression, depth: number): str
 function copying(project: Project, expression: ts.Expression | undefined, depth: number): Remedy[] {
   const code = expression && !ts.isSpreadElement(expression) ? copyOf(project, expression, depth) : undefined;
   if (!expression || code === undefined) return [];
+  // At the start of a statement or of an arrow's body, a bracket would be read as part of what comes before.
+  const first = ts.findAncestor(
+    expression,
+    ({ parent }) => parent.getStart() < expression.getStart() || ts.isExpressionStatement(parent),
+  );
+  if (/^[[{]/.test(code) && first && (ts.isExpressionStatement(first.parent) || ts.isArrowFunction(first.parent))) {
+    const before = expression.getSourceFile().text.slice(0, expression.pos).trimEnd();
+    if (code.startsWith("{") || (ts.isExpressionStatement(first.parent) && !/[;{}]$|^$/.test(before))) return [];
+  }
   const label = ts.isShorthandPropertyAssignment(expression.parent) ? `${expression.getText()}: ` : "";
   return [{ kind: "copy", code, edits: [replacing(expression, label + code)] }];
 }
@@ -110,9 +120,12 @@ function copyingMethod(project: Project, { mutation: { node, target } }: Constan
       ? COPYING[method.name.text]
       : undefined;
   if (!method || !target || code === undefined) return [];
-  const hasMethod = project.types.member(project.types.at(target), code) !== undefined;
+  const type = project.types.at(target);
+  // A tuple's copying methods give a plain array, and `toSpliced` gives what is left rather than what was taken.
+  const isList = project.types.alternatives(type).every((each) => platformName(each)?.endsWith("Array"));
+  const hasMethod = isList && project.types.member(type, code) !== undefined;
   if (!isResultUnused(node))
-    return hasMethod
+    return hasMethod && code !== "toSpliced"
       ? [{ kind: "copyingMethod", code, edits: [replacing(method.name, code)] }]
       : copying(project, target, 0);
   const variable = ts.isIdentifier(target) && ts.isExpressionStatement(node.parent) ? declarationOf(target) : undefined;
@@ -120,13 +133,13 @@ function copyingMethod(project: Project, { mutation: { node, target } }: Constan
     variable &&
     (ts.isParameter(variable) || (ts.isVariableDeclaration(variable) && !(variable.parent.flags & ts.NodeFlags.Const)));
   const edits = [inserting(node.getStart(), `${target.getText()} = `), replacing(method.name, code)];
-  return hasMethod && isAssignable ? [{ kind: "copyingMethod", code, edits }] : [];
+  return hasMethod && isAssignable && !ts.isOptionalChain(node) ? [{ kind: "copyingMethod", code, edits }] : [];
 }
 
-function newTarget({ mutation: { node, target, kind } }: ConstantFinding): Remedy[] {
+function newTarget({ types }: Project, { mutation: { node, target, kind } }: ConstantFinding): Remedy[] {
   const isMerge =
     kind === "merge" && ts.isCallExpression(node) && /^(?:assign|merge|extend|defaults)/.test(calledName(node) ?? "");
-  if (!isMerge || !target || isResultUnused(node)) return [];
+  if (!isMerge || !target || isResultUnused(node) || !isPlain(types.at(target))) return [];
   return [
     { kind: "newTarget", code: `${node.expression.getText()}({}, …)`, edits: [inserting(target.getStart(), "{}, ")] },
   ];
@@ -182,7 +195,7 @@ export function remediesFor(env: ConstantsEnvironment, finding: ConstantFinding)
   if (finding.mutation.kind === "match") return [];
   const inPlace = finding.trace
     ? atCall(env, finding)
-    : [...copyingMethod(env.project, finding), ...newTarget(finding)];
+    : [...copyingMethod(env.project, finding), ...newTarget(env.project, finding)];
   return [
     ...inPlace,
     ...(inPlace.length === 0 && !finding.trace ? atAlias(env.project, finding) : []),

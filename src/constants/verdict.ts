@@ -9,6 +9,7 @@ import { argumentsOf, contains, enclosingFunction, isCall, receiverOf } from "..
 import { referencesTo } from "../syntax/scope";
 import { runsAtLoad, topStatementOf } from "../syntax/units";
 import { isResultUnused } from "../syntax/uses";
+import { breaksLoan } from "./borrowed";
 import { contentsOf, declaredType, holdsObjectAt, isFilledData, typesAt } from "./contents";
 import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 import { fitsTarget, isHousekeeping, landsOnLiveResource } from "./instances";
@@ -19,7 +20,7 @@ import { isDistantUpkeep, isOwnState, isStore } from "./state";
 import { breaksView } from "./views";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
-export type ConstantVerdict = "fault" | "all" | "fine";
+export type ConstantVerdict = "fault" | "borrowed" | "all" | "fine";
 
 export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFinding): ConstantVerdict {
   const { project, constants } = env;
@@ -40,8 +41,11 @@ export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFindin
   const isUpkeep = (): boolean =>
     isHousekeeping(project, type, finding, keys) || landsOnLiveResource(project, type, finding);
   if (constant.declaredBy !== "marker" && isUpkeep()) return "fine";
-  if (constant.isLocal && constant.declaredBy !== "marker")
-    return breaksView(project, finding, targets, rest === "none" ? keys : [undefined]) ? "fault" : "fine";
+  if (constant.isLocal && constant.declaredBy !== "marker") {
+    if (constant.declaredBy && breaksView(project, finding, targets, rest === "none" ? keys : [undefined]))
+      return "fault";
+    return breaksLoan(project, type, finding, keys) ? "borrowed" : "fine";
+  }
   if (constant.kind === "declared" || (constants.isFrozenLater(constant) && enclosingFunction(finding.site)))
     return "fault";
   if (isOwnState(env, constant)) return "fine";

@@ -1,4 +1,5 @@
 import ts from "typescript";
+import type { ConstantFinding } from "../constants/domain";
 import type { BlindSpot, Claim } from "../interpreter/domain";
 import { stepsOf } from "../interpreter/mutations";
 import { interpret } from "../interpreter/summarise";
@@ -9,6 +10,7 @@ import type { Tables } from "../records/environment";
 import { GUARD_OFF_HINT } from "../sql/guards";
 import { type Cause, orGiveUp } from "../support/give-up";
 import { memo, weakMemo } from "../support/memo";
+import { isJsxTag } from "../syntax/jsx";
 import { unitOf, unitsOf } from "../syntax/units";
 import { type AnyFinding, type Fault, unknownWrite } from "./findings";
 import { faultOf, gradeOfConstant } from "./grades";
@@ -49,6 +51,16 @@ function isRepeat(services: Services, finding: AnyFinding): boolean {
       findings.some((inner) => inner.site === site && isSameConstant(inner))
     );
   });
+}
+
+/** Whether a function on the way is reported for making this change to what it has borrowed. */
+function isLent(services: Services, { trace, mutation: { node } }: ConstantFinding): boolean {
+  const isBorrowed = (inner: AnyFinding): boolean =>
+    inner.kind === "constant" &&
+    inner.mutation.node === node &&
+    inner.constant.loan !== undefined &&
+    gradeOfConstant(services, inner) === "borrowed";
+  return stepsOf(trace).some(({ next }) => execute(services)(unitOf(next?.call ?? node)).findings.some(isBorrowed));
 }
 
 /** The one analysis behind every rule and command, for one version of a program. */
@@ -97,6 +109,8 @@ export class Analysis {
       if (finding.kind === "constant" && confirmed.has(finding.site)) return [];
       const fault = faultOf(services, finding, root, () => isRepeat(services, finding));
       if (finding.kind === "constant" && fault?.grade === "certain") confirmed.add(finding.site);
+      if (fault && finding.kind === "constant" && isJsxTag(finding.site) && isLent(services, finding))
+        return fault.grade === "certain" ? [{ ...fault, grade: "lent" }] : [];
       return fault ? [fault] : [];
     };
     return unitsOf(file).flatMap((unit) =>

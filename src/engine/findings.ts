@@ -11,8 +11,19 @@ import { keyOf } from "../syntax/nodes";
 
 export type AnyFinding = ConstantFinding | WriteFinding | LockFinding | HatchFinding;
 
-/** How sure a fault is, surest first. All but the first are reported only where an option asks for them. */
-export const GRADES = ["certain", "anyConstant", "impliedCascade", "unmarkedTable", "cannotTell"] as const;
+/**
+ * How sure a fault is, surest first. All but the first depend on an option.
+ * A `lent` one is a constant handed to code that is reported already for changing what it has borrowed.
+ */
+export const GRADES = [
+  "certain",
+  "borrowed",
+  "lent",
+  "anyConstant",
+  "impliedCascade",
+  "unmarkedTable",
+  "cannotTell",
+] as const;
 export type Grade = (typeof GRADES)[number];
 
 export type Allowance = "migration" | "test" | "hatch" | "allowedPath";

@@ -17,10 +17,10 @@ export function gradeOfConstant(services: Services, finding: ConstantFinding): G
   const verdict = judgeConstant(services, finding);
   // A marker on a schema or a table is about its rows.
   if (verdict === "fine" || services.catalog.ofDeclaration(finding.constant.declaration)?.model) return undefined;
-  if (doubtAbout(finding)) return "cannotTell";
+  if (doubtAbout(finding)) return verdict === "borrowed" ? undefined : "cannotTell";
   const outcome = confirm(services, finding);
   if (outcome !== "witnessed") return outcome === "inconclusive" && verdict === "fault" ? "cannotTell" : undefined;
-  return verdict === "fault" ? "certain" : "anyConstant";
+  return ({ fault: "certain", borrowed: "borrowed", all: "anyConstant" } as const)[verdict];
 }
 
 function gradeOfWrite(finding: WriteFinding): Grade | undefined {

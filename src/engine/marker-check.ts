@@ -2,13 +2,14 @@
 import { distance } from "fastest-levenshtein";
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
+import { isInFileOf } from "../entities/entity-builder";
 import { firstMissingField } from "../entities/field-check";
-import { aliasAround, isTypeDeclaration, type MissingField, missingField } from "../entities/markers";
+import { aliasAround, isTypeDeclaration, missingField, type MissingField } from "../entities/markers";
 import { type Comment, isDocComment, subjectsOf, tagName } from "../entities/tags";
 import type { SchemaComment } from "../libraries/adapter";
 import { type MarkerProblem, parseMarker } from "../policy/marker";
 import type { Place } from "../policy/policy";
-import { withoutTag } from "../policy/settings";
+import { entityKeys, withoutTag } from "../policy/settings";
 import { type Tag, tagsIn } from "../policy/tags";
 import { isParameterProperty, thisContainer } from "../syntax/classes";
 import {
@@ -153,11 +154,12 @@ function inSchemaComment(services: Services, { text, isAttached, model, field }:
 
 /** A marker in the `entities` setting is checked where its type is declared. */
 function inSettings(services: Services, file: ts.SourceFile): PlacedProblem[] {
-  return Object.entries(services.settings.entities).flatMap(([key, text]) => {
-    const [name = "", field] = key.split(".");
-    const declaration = file.text.includes(name)
-      ? findAll(file, isTypeDeclaration).find((each) => nameOf(each) === name)
-      : undefined;
+  return entityKeys(services.settings).flatMap((key) => {
+    const { name, field, text } = key;
+    const declaration =
+      file.text.includes(name) && isInFileOf(key, [file.fileName])
+        ? findAll(file, isTypeDeclaration).find((each) => nameOf(each) === name)
+        : undefined;
     const entity = declaration && services.catalog.ofDeclaration(declaration);
     if (!declaration?.name || !entity) return [];
     const { types } = services.project;
@@ -168,7 +170,7 @@ function inSettings(services: Services, file: ts.SourceFile): PlacedProblem[] {
     if (isMissing && services.catalog.hasNamesakeWith(name, field)) return [];
     const problem = isMissing
       ? ({ kind: "missingField", field: missingField(field, name, members) } as const)
-      : wordsProblem(services, withoutTag(text), entity, field === undefined ? "entity" : "field");
+      : wordsProblem(services, withoutTag(text || ""), entity, field === undefined ? "entity" : "field");
     return problem
       ? [
           {

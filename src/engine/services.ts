@@ -53,7 +53,7 @@ export function createServices(
     // Summaries are kept across edits under a name that says what they took as given.
     const given = [name, tables, ...conditionFields, ...hatchFunctions.taggedNames, ...libraries.names].join(" ");
     const summaries: Summaries = new Summaries(project, given, () => services, isEager);
-    const services: Services = { ...shared, tables, summaries, aliases: new Aliases(project, summaries) };
+    const services: Services = { ...shared, tables, summaries, aliases: new Aliases(project, summaries, BUILTINS) };
     return services;
   });
 }

@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Settings } from "../policy/settings";
+import { type EntityKey, entityKeys, type Settings } from "../policy/settings";
 import { isPlatform, packageOf } from "../program/packages";
 import { anyOfWords, type Project, projectQuery } from "../program/project";
 import { genericOf, isUntyped } from "../program/types";
@@ -7,7 +7,7 @@ import { memo, once } from "../support/memo";
 import { extendsClause } from "../syntax/classes";
 import { findAll, nameOf } from "../syntax/nodes";
 import { type Entity, type Field, sqlName } from "./entity";
-import { buildEntity, configuredTable, declaredName } from "./entity-builder";
+import { buildEntity, configuredTable, declaredName, isInFileOf } from "./entity-builder";
 import {
   aliasAround,
   dataMembersOf,
@@ -87,7 +87,7 @@ export class Catalog {
 
   /** The types that have a tag, or a name in the `entities` setting. Their subclasses are not among them. */
   private readonly markedTypes = once((): TypeDeclaration[] => {
-    const names = Object.keys(this.settings.entities).map((key) => key.split(".")[0] ?? key);
+    const names = entityKeys(this.settings).map(({ name }) => name);
     const files = names.length > 0 ? this.project.filesMatching(anyOfWords(names), "all") : [];
     const declared = [...new Set([...files, ...this.filesWithMarkers()])].flatMap(({ statements }) =>
       (statements as readonly ts.Node[]).filter(isTypeDeclaration),
@@ -115,6 +115,16 @@ export class Catalog {
   }
 
   private readonly extended = once(() => new Set(this.models().map(({ base }) => base)));
+
+  /** Whether a key of the settings names a type or a model of this program. */
+  declares(key: EntityKey): boolean {
+    const isNamed = (node: ts.Node): boolean =>
+      nameOf(node) === key.name && isInFileOf(key, [node.getSourceFile().fileName]);
+    const isModel = ({ name, declarations }: Model): boolean =>
+      (name === key.name && !key.file) || declarations.some(isNamed);
+    const files = this.project.filesMatching(anyOfWords([key.name]), "all");
+    return this.index().models.some(isModel) || files.some((file) => findAll(file, isTypeDeclaration).some(isNamed));
+  }
 
   /** Whether some type or model of this name declares the field. */
   hasNamesakeWith(name: string, field: string): boolean {

@@ -9,7 +9,7 @@ export function conditionFieldNames(settings: Settings, catalog: Catalog): Set<s
   const tagged = catalog.filesWithMarkers().flatMap((file) => taggedIn(file, "immutable"));
   const texts = [
     ...tagged.map((declaration) => tagOn(declaration, "immutable")?.text ?? ""),
-    ...Object.values({ ...settings.entities, ...settings.tables }).map(withoutTag),
+    ...Object.values({ ...settings.entities, ...settings.tables }).map((text) => withoutTag(text || "")),
     ...catalog.markersOutsideCode(),
   ];
   return new Set(

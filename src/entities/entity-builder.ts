@@ -1,13 +1,13 @@
 import type ts from "typescript";
 import { parseMarker } from "../policy/marker";
-import { type Marker, PLAIN_MARKER, type Policy } from "../policy/policy";
-import { type Settings, withoutTag } from "../policy/settings";
+import { type Marker, type Place, PLAIN_MARKER, type Policy } from "../policy/policy";
+import { type EntityKey, entityKeys, type Settings, withoutTag } from "../policy/settings";
 import type { Project } from "../program/project";
 import { addTo } from "../support/memo";
 import { nameOf } from "../syntax/nodes";
 import { Entity, type Field, sqlName } from "./entity";
 import { firstMissingField, type Shape } from "./field-check";
-import { dataMembersOf, markerOn } from "./markers";
+import { dataMembersOf, markerOn, placeOf } from "./markers";
 import type { DeclaredMarker, Model, ModelField } from "./model";
 
 export interface Blueprint {
@@ -30,7 +30,7 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
   const shape: Shape = { name, declarations, fields: plainFields };
 
   const policyFor = (subject: string, declared: DeclaredMarker | undefined): Policy | undefined => {
-    if (!declared) return undefined;
+    if (!declared || declared === SWITCHED_OFF) return undefined;
     const { marker } = parseMarker(withoutTag(declared.text));
     const understood: Marker = firstMissingField(project, shape, marker)
       ? { ...PLAIN_MARKER, reason: marker.reason }
@@ -38,10 +38,14 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
     return { ...understood, subject, place: declared.place, flag: declared.flag };
   };
 
-  const configured = configuredMarkers(settings, names, table);
+  const configured = configuredMarkers(settings, names, table, [
+    ...declarations.map((each) => placeOf(each)),
+    model?.place,
+  ]);
   const known = new Entity({ name, declarations, fields: plainFields, listsAllFields: false });
   const isAnothers = (key: string): boolean =>
-    Object.hasOwn(settings.entities, `${name}.${key}`) && blueprint.isOfNamesake?.(key) === true;
+    entityKeys(settings).some((each) => each.name === name && each.field === key) &&
+    blueprint.isOfNamesake?.(key) === true;
   const extraFields = [...configured.keys()].flatMap((key): Field[] =>
     key === "" || known.field(key) || isAnothers(key) ? [] : [{ name: key, column: key, stored: true }],
   );
@@ -55,14 +59,14 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
     const declared =
       (key === undefined ? undefined : configured.get(key)) ?? tagged ?? (field.policy ? undefined : field.marker);
     const protectedPaths = declared === field.marker || !declared ? field.protectedPaths : undefined;
-    return { ...field, protectedPaths, policy: policyFor(`${name}.${field.name}`, declared) ?? field.policy };
+    return { ...field, protectedPaths, policy: declared ? policyFor(`${name}.${field.name}`, declared) : field.policy };
   });
   const own =
     configured.get("") ??
     (model?.marker?.flag ? undefined : model?.marker) ??
     declarations.map(ownTag).find(Boolean) ??
     model?.marker;
-  const policy = policyFor(name, own) ?? base?.policy;
+  const policy = own ? policyFor(name, own) : base?.policy;
   const listsAllFields = (model?.fields.length ?? 0) > 0 || (base?.listsAllFields === true && model !== undefined);
   return new Entity({ name, declarations, model, base, table, policy, fields, listsAllFields });
 }
@@ -100,6 +104,7 @@ function configuredMarkers(
   settings: Settings,
   names: readonly string[],
   table: string | undefined,
+  places: readonly (Place | undefined)[],
 ): Map<string, DeclaredMarker> {
   const markers = new Map<string, DeclaredMarker>();
   for (const [key, text] of Object.entries(settings.tables)) {
@@ -108,13 +113,23 @@ function configuredMarkers(
     const at =
       table === undefined ? -1 : parts.findIndex((part, index) => index < 2 && sqlName(part) === sqlName(table));
     const isAnotherTablesColumn = at === 1 && parts.length === 2 && !SCHEMA_NAMES.test(parts[0] ?? "");
-    if (at >= 0 && !isAnotherTablesColumn) markers.set(parts[at + 1] ?? "", { text, place: { setting: "tables" } });
+    if (at >= 0 && !isAnotherTablesColumn) markers.set(parts[at + 1] ?? "", settingMarker(text, "tables"));
   }
-  for (const [key, text] of Object.entries(settings.entities)) {
-    const [type = "", field = ""] = key.split(".");
-    if (names.includes(type)) markers.set(field, { text, place: { setting: "entities" } });
-  }
+  const files = places.flatMap((place) => (place && "file" in place ? place.file : []));
+  for (const key of entityKeys(settings))
+    if (names.includes(key.name) && isInFileOf(key, files))
+      markers.set(key.field ?? "", settingMarker(key.text, "entities"));
   return markers;
+}
+
+const SWITCHED_OFF: DeclaredMarker = { text: "", place: { setting: "entities" } };
+
+function settingMarker(text: string | false, setting: "entities" | "tables"): DeclaredMarker {
+  return text === false ? SWITCHED_OFF : { text, place: { setting } };
+}
+
+export function isInFileOf({ file }: EntityKey, files: readonly string[]): boolean {
+  return file === undefined || files.some((each) => each.endsWith(`/${file}`));
 }
 
 const SCHEMA_NAMES = /^(?:public|dbo|main)$/i;

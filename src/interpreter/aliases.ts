@@ -27,9 +27,10 @@ import {
   reassignmentsOf,
   referencesTo,
 } from "../syntax/scope";
-import { type AbstractObject, lostObject } from "./heap";
+import type { Builtins, Source } from "./builtin";
+import { AbstractObject, lostObject } from "./heap";
 import { ANY_KEY, isAnyKey } from "./keys";
-import { read } from "./properties";
+import { initialise, read } from "./properties";
 import { reachable, State } from "./state";
 import type { Summaries } from "./summaries";
 
@@ -81,6 +82,7 @@ export class Aliases {
   constructor(
     private readonly project: Project,
     private readonly summaries: Summaries,
+    private readonly builtins: Builtins,
   ) {}
 
   /** The objects, in the terms of other units, that this one may be. Too many end in a lost one. */
@@ -124,7 +126,26 @@ export class Aliases {
   }
 
   private ofRoot({ origin, node }: AbstractObject): readonly Foreign[] {
-    return origin === "variable" && !isThis(node) ? [...this.firstValue(node), ...this.assignedTo(node, [])] : [];
+    const isOuter = origin === "variable" && !isThis(node);
+    const isHandedOver = isOuter || origin === "input" || origin === "unknown";
+    const handed = isHandedOver
+      ? this.builtins.sourcesOf(this.project, node).flatMap((each) => this.ofSource(each))
+      : [];
+    return isOuter ? [...handed, ...this.firstValue(node), ...this.assignedTo(node, [])] : handed;
+  }
+
+  private ofSource({ expression, key, at = [], isCopy }: Source): Foreign[] {
+    const whole = this.valueOf(expression);
+    return (key === undefined ? whole : readIn(whole, key)).map(({ object, state }) => {
+      const isCopied = isCopy === true && object.origin !== "fresh";
+      let outer = isCopied ? Object.assign(new AbstractObject("fresh", expression), { copies: [object] }) : object;
+      for (const step of at.toReversed()) {
+        const inner = outer;
+        outer = new AbstractObject("fresh", expression);
+        initialise(outer, step, [inner]);
+      }
+      return { object: outer, state };
+    });
   }
 
   private ofPart(part: AbstractObject, holders: readonly Foreign[]): Foreign[] {

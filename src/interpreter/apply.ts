@@ -34,6 +34,7 @@ export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site:
   const { call } = site;
   const { domains, summaries } = exec.env;
   for (const domain of domains) domain.onApply?.(exec, fn, inputs, call);
+  if (exec.isOutOfSteps(call)) return exec.unknown(call);
   const isDemanded = exec.isDemanded(call);
   const isFull = exec.isFull || holdsInterest(exec, [inputs.receiver, inputs.spread ?? NOTHING, ...inputs.args].flat());
   const summary = isDemanded ? summaries.outputsOf(fn, isFull) : summaries.effectsOf(fn, isFull);
@@ -44,7 +45,8 @@ export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site:
   const substitution = new Substitution(exec, fn, summary.exit, inputs, placeholder);
   const step = { ...site, fn };
   const application = { exec, summary, inputs, step, substitution };
-  for (const effect of effects) applyEffect(application, effect);
+  const isOnResult = ({ target }: Effect): boolean => target.root.input?.at === "result";
+  for (const effect of effects) if (!isOnResult(effect)) applyEffect(application, effect);
   for (const deferred of summary.deferred) applyDeferred(application, deferred);
   // What one of so many gives or stores says little of the call.
   if (site.doubt) return !returnsShared(summary) ? NOTHING : [placeholder ?? lostObject(call, site.doubt)];
@@ -53,6 +55,7 @@ export function applySummary(exec: Execution, fn: ts.Node, inputs: Inputs, site:
     const given = args.map((argument) => atCall.of(argument));
     substitution.define(result, invoke(exec, atCall.of([callback]), given, call).value);
   }
+  for (const effect of effects.filter(isOnResult)) applyEffect(application, effect);
   const returned = union(substitution.of(summary.returned), applyUnknown(application));
   if (summary.whenTrue.length + summary.whenFalse.length > 0) noteOutcomes(application);
   if (summary.stores.length + summary.traits.length > 0) applyStores(application);

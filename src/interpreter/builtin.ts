@@ -1,6 +1,7 @@
 // The effects from which the tables of the language's and the libraries' functions are made.
+import type ts from "typescript";
 import type { Project } from "../program/project";
-import type { FunctionNode } from "../syntax/nodes";
+import type { Call, FunctionNode } from "../syntax/nodes";
 import type { Mutation } from "./summary";
 
 export interface Builtin {
@@ -35,13 +36,36 @@ export interface Builtin {
     | "shallowCopy"
     | "deepCopy"
     | "primitive";
+  /** Where the subject is not the receiver or the first argument. A setter, as the callee, stands for what it sets. */
+  readonly subject?: number | "callee";
+  /** A function as the subject is called, and its result is the subject. */
+  readonly unwraps?: boolean;
+  /** The subject is what it holds under this key. */
+  readonly takes?: string;
+  /** It returns a new object that holds the subject under each of these keys. */
+  readonly holds?: readonly string[];
   /** It keeps only the elements that pass the callback. */
   readonly selects?: boolean;
   /** It throws unless its first argument is truthy, or is or is not equal to its second. */
   readonly asserts?: "truthy" | "equal" | "notEqual";
 }
 
+/** A value that a library hands over without the code showing it. */
+export interface Source {
+  readonly expression: ts.Expression;
+  /** It is what the expression holds under this key. */
+  readonly key?: string;
+  /** It lies at this path in what is handed over. */
+  readonly at?: readonly string[];
+  /** It is a shallow copy. */
+  readonly isCopy?: boolean;
+}
+
 export interface Builtins {
+  /** The row of a call that its name alone does not tell, such as that of a state's setter. */
+  rowOf(project: Project, call: Call): Builtin | undefined;
+  /** For a parameter, a function's `this`, a variable that a compiler declares, or a call's result. */
+  sourcesOf(project: Project, node: ts.Node): readonly Source[];
   /** By the name of the global or of the library's export: `Object.assign`, `lodash.merge`. */
   readonly functions: ReadonlyMap<string, Builtin>;
   readonly methods: ReadonlyMap<string, Builtin>;

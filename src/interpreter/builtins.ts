@@ -9,13 +9,14 @@ import { noteAssigned } from "./assignments";
 import type { Builtin } from "./builtin";
 import { type Inputs, invoke, listOf } from "./calls";
 import type { Execution } from "./execution";
+import { peek } from "./expressions";
 import { holdsInterest } from "./focus";
 import { selected } from "./guards";
 import { NOTHING, union, unionOf, UNTOUCHED, type Value } from "./heap";
 import { ANY_KEY } from "./keys";
 import { keyedSubject, pairOf, repeat } from "./loops";
 import { isBuiltinMethod, mutate, unknownMutation } from "./mutations";
-import { copyInto, namedSlots, read, slotOf, write } from "./properties";
+import { copyInto, initialise, namedSlots, read, slotOf, write } from "./properties";
 import type { Fact, Mutation } from "./summary";
 
 /** A built-in call, with the receiver of a method and the first argument of a function both as its subject. */
@@ -31,14 +32,30 @@ interface Use {
 
 /** `borrowed` is the method of `Array.prototype.push.call(…)`. Gives nothing if the call is not a known one. */
 export function applyBuiltin(exec: Execution, call: Call, inputs: Inputs, borrowed?: ts.Expression): Value | undefined {
-  const use = asFunction(exec, call, inputs, borrowed) ?? asMethod(exec, call, inputs, borrowed);
-  if (!use) return undefined;
+  const found = asFunction(exec, call, inputs, borrowed) ?? asMethod(exec, call, inputs, borrowed);
+  if (!found) return undefined;
+  const use = { ...found, subject: subjectOf(exec, found) };
   const outcome = runCallback(exec, use);
   const result = resultOf(exec, use, outcome);
   const { mutates } = use.builtin;
   // A pattern's `test` and `exec` take a text, and a query's `exec` takes nothing.
   if (mutates && (mutates !== "match" || use.rest.length === 1)) change(exec, use, mutates);
+  if (use.builtin.holds) {
+    const holder = exec.create("fresh", call);
+    for (const key of use.builtin.holds) initialise(holder, key, use.subject);
+    return [holder];
+  }
   return takesOnTrust(use) ? checkedResult(exec, use, result) : result;
+}
+
+function subjectOf(exec: Execution, { call, builtin: { takes, unwraps }, subject }: Use): Value {
+  if (takes !== undefined) return read(exec, subject, takes);
+  const functions = unwraps ? subject.filter(({ origin }) => origin === "function") : NOTHING;
+  if (functions.length === 0) return subject;
+  return union(
+    subject.filter((each) => !functions.includes(each)),
+    invoke(exec, functions, [], call).value,
+  );
 }
 
 /** A client's `get` or `find` returns no part of the client, and only a type tells it from a collection's. */
@@ -63,14 +80,21 @@ export function builtinFunction({ env, project }: Execution, expression: ts.Expr
 function asFunction(
   exec: Execution,
   call: Call,
-  { args, spread }: Inputs,
+  { args, spread, receiver }: Inputs,
   borrowed: ts.Expression | undefined,
 ): Use | undefined {
-  const builtin = builtinFunction(exec, borrowed ?? calleeOf(call));
+  const callee = calleeOf(call);
+  const builtin = exec.env.builtins.rowOf(exec.project, call) ?? builtinFunction(exec, borrowed ?? callee);
   if (!builtin) return undefined;
-  const [subject = NOTHING, ...rest] = spread ? [...args, spread] : args;
-  const [subjectNode, ...restNodes] = argumentsOf(call).slice(borrowed ? 1 : 0);
-  return { call, builtin, subject, subjectNode, rest, restNodes };
+  const [values, nodes] = [spread ? [...args, spread] : args, argumentsOf(call).slice(borrowed ? 1 : 0)];
+  const { subject: at = 0 } = builtin;
+  if (at === "callee") {
+    const [subject, subjectNode] =
+      isAccess(callee) && builtin.takes ? [receiver, callee.expression] : [peek(exec, callee), undefined];
+    return { call, builtin, subject, subjectNode, rest: values, restNodes: nodes };
+  }
+  const [rest, restNodes] = [values.toSpliced(at, 1), nodes.toSpliced(at, 1)];
+  return { call, builtin, subject: values[at] ?? NOTHING, subjectNode: nodes[at], rest, restNodes };
 }
 
 function asMethod(

@@ -15,7 +15,7 @@ import {
 } from "../syntax/nodes";
 import { applySummary } from "./apply";
 import { applyBuiltin } from "./builtins";
-import type { Execution } from "./execution";
+import { type Execution, inputObject } from "./execution";
 import { evaluate, evaluateHolder, evaluateList } from "./expressions";
 import { isShared } from "./focus";
 import { inline } from "./functions";
@@ -78,7 +78,7 @@ export function evaluateCall(exec: Execution, call: Call): Value {
     if (!domain) return withCallbacks(exec, call, dispatch(exec, call, inputs, held));
     return domain.onCall ? domain.onCall(exec, call, inputs, () => from(index + 1)) : from(index + 1);
   };
-  return withCallbacks(exec, call, from(0));
+  return union(withCallbacks(exec, call, from(0)), viewOf(exec, call));
 }
 
 function withCallbacks(exec: Execution, call: Call, result: Value): Value {
@@ -204,8 +204,9 @@ export function invoke(exec: Execution, functions: Value, args: readonly Value[]
 }
 
 function callInput(exec: Execution, callback: AbstractObject, args: readonly Value[], call: ts.Node): Value {
-  const result = exec.create("unknown", call);
-  if (exec.isReporting || !exec.isInput(callback) || callback.root.input?.at === "this") return [result];
+  if (exec.isReporting || typeof callback.root.input?.at !== "number" || !exec.isInput(callback))
+    return exec.unknown(call);
+  const result = inputObject({ fn: exec.unit, at: "result" }, call);
   const isAlike = (use: CallbackUse): boolean =>
     use.callback === callback && args.every((value, at) => value.every((each) => use.args[at]?.includes(each)));
   const earlier = exec.callbacks.find(isAlike);

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { literalOf } from "../evaluate/literals";
 import { membersByName } from "../syntax/classes";
+import type { JsxTag } from "../syntax/jsx";
 import {
   type Access,
   type Call,
@@ -21,6 +22,7 @@ import type { Execution } from "./execution";
 import { define, defineClass } from "./functions";
 import { assume } from "./guards";
 import { ABSENT, type AbstractObject, NOTHING, union, type Value } from "./heap";
+import { render } from "./jsx";
 import { ANY_KEY, propertyKey } from "./keys";
 import { elementsOf } from "./loops";
 import { copyInto, initialise, noteRead, read } from "./properties";
@@ -94,6 +96,10 @@ export function evaluate(exec: Execution, node: ts.Expression): Value {
       exec.frame.yielded = union(exec.frame.yielded, asteriskToken ? read(exec, value, ANY_KEY) : value);
       return exec.unknown(node);
     }
+    case SyntaxKind.JsxOpeningElement:
+    case SyntaxKind.JsxSelfClosingElement:
+      render(exec, node as ts.Node as JsxTag);
+      return NOTHING;
     default:
       evaluateChildren(exec, node);
       return NOTHING;

@@ -11,10 +11,10 @@ export type Value = readonly AbstractObject[];
 
 export const NOTHING: Value = [];
 
-/** What a function gets from its caller: an argument, its receiver, or the world, whose traits belong to no object. */
+/** What a function gets from its caller: an argument, its receiver, a callback's result, or the world, whose traits belong to no object. */
 export interface Input {
   readonly fn: ts.Node;
-  readonly at: number | "this" | "world";
+  readonly at: number | "this" | "result" | "world";
   readonly isRest?: boolean;
 }
 

@@ -27,7 +27,7 @@ export function mutate(exec: Execution, targets: Value, mutation: Mutation, inhe
   // An unknown change may be to anything inside. What is inside an object from elsewhere is a part of it anyway.
   const objects = mutation.kind === "unknown" ? reachable(exec.state, targets, isOpen) : targets;
   if (exec.isReporting || exec.isFull) exec.demand(objects.filter((object) => exec.isWorthDemanding(object)));
-  exec.steps += objects.length;
+  exec.steps += Math.ceil(objects.length / 8);
   if (!exec.isReporting && !exec.isFull) return;
   // This execution will be repeated, so nothing is worth judging.
   if (exec.isReporting && exec.wanted.size > 0) return;

@@ -58,6 +58,7 @@ export class Substitution {
     if (isMarker(object)) return [object];
     if (holder) return this.partOf(holder, object);
     if (input?.fn === this.callee) {
+      if (input.at === "result") return exec.unknown(node);
       if (typeof input.at !== "number") return input.at === "this" ? inputs.receiver : [exec.world];
       return input.isRest
         ? [listOf(exec, node, inputs.args.slice(input.at), inputs.spread)]

@@ -29,7 +29,7 @@ export function interpret<E extends Environment>(env: E, unit: ts.Node, options:
     executeUnit(exec);
     if (demands) exec.demand(demands(exec).filter((object) => exec.isWorthDemanding(object)));
     const wanted = [...exec.wanted];
-    if (demanded === "all" || wanted.length === 0) return exec;
+    if (demanded === "all" || wanted.length === 0 || (exec.steps > LIMITS.steps.most && !isReporting)) return exec;
     const isLast = attempt >= WIDENINGS.refinements.most;
     demanded = isLast ? "all" : new Set([...demanded, ...wanted.map(({ node }) => node)]);
   }

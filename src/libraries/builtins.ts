@@ -1,14 +1,11 @@
 // What the language's and lodash's functions do to their arguments. Anything not listed is taken to do nothing.
 import type { Builtin, Builtins } from "../interpreter/builtin";
+import { isCall } from "../syntax/nodes";
+import { holderRowOf, HOLDERS } from "./frameworks/holders";
+import { stateHandedTo } from "./frameworks/stores";
+import { zodDefaultsOf } from "./frameworks/zod";
 import { receivesDraft } from "./immer";
-
-function all(names: string, builtin: Builtin): [string, Builtin][] {
-  return names.split(" ").map((name) => [name, builtin]);
-}
-
-function under(prefix: string, entries: readonly [string, Builtin][]): [string, Builtin][] {
-  return entries.map(([name, builtin]) => [`${prefix}.${name}`, builtin]);
-}
+import { all, under } from "./rows";
 
 const DATE_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", "Milliseconds"];
 
@@ -101,6 +98,7 @@ export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map([
       ...all("notEqual notStrictEqual notDeepEqual notDeepStrictEqual", { asserts: "notEqual" }),
     ]),
   ),
+  ...HOLDERS,
   ...under("lodash", [
     ...all("assign assignIn assignWith assignInWith extend extendWith defaults", {
       mutates: "merge",
@@ -112,6 +110,7 @@ export const FUNCTIONS: ReadonlyMap<string, Builtin> = new Map([
     ...all("pull pullAll pullAllBy pullAllWith", { mutates: "reorder", shrinks: true, returns: "subject" }),
     ...all("pullAt remove", { mutates: "reorder", shrinks: true, returns: "elements" }),
     ...all("reverse fill", { mutates: "reorder", returns: "subject" }),
+    ...all("memoize once", { unwraps: true, returns: "subject" }),
     ...all("clone", { returns: "shallowCopy" }),
     ...all("cloneDeep cloneDeepWith", { returns: "deepCopy" }),
     ...all("each forEach forOwn forIn", { calls: "each", returns: "subject" }),
@@ -129,4 +128,6 @@ export const BUILTINS: Builtins = {
   methods: METHODS,
   resultForPrimitive: (external) => (IS_PRIMITIVE.test(external) ? true : IS_OBJECT.test(external) ? false : undefined),
   receivesCopy: receivesDraft,
+  rowOf: holderRowOf,
+  sourcesOf: (project, node) => (isCall(node) ? zodDefaultsOf(project, node) : stateHandedTo(project, node)),
 };

@@ -73,3 +73,11 @@ export function constraintOf(
     }
   }
 }
+
+/** Whether one of the others holds wherever the first does. An absent condition always holds. */
+export function implies(first: Condition | undefined, others: readonly (Condition | undefined)[]): boolean {
+  const isSamePath = (other: Condition): boolean => other.path.join() === first?.path.join();
+  return others.some(
+    (other) => !other || (first && isSamePath(other) && excludes(lockedValues(first), opposite(lockedValues(other)))),
+  );
+}

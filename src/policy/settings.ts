@@ -5,10 +5,10 @@ import { describeMarkerProblem } from "./problem-text";
 
 /** `settings["write-once"]`. */
 export interface Settings {
-  /** Markers for code you cannot edit, by type name or `Type.field`. */
-  readonly entities: Readonly<Record<string, string>>;
+  /** Markers for code you cannot edit, by `Type`, `Type.field` or `path/to/file.ts#Type`. `false` switches one off. */
+  readonly entities: Readonly<Record<string, string | false>>;
   /** Markers by SQL name: `table` or `table.column`. */
-  readonly tables: Readonly<Record<string, string>>;
+  readonly tables: Readonly<Record<string, string | false>>;
   /** Globs where every write and every hatch is allowed. */
   readonly migrations: readonly string[];
   /** Globs where hatches are allowed, and writes inside `before*` and `after*` hooks. */
@@ -26,7 +26,13 @@ export interface Settings {
 export const DEFAULT_SETTINGS: Settings = {
   entities: {},
   tables: {},
-  migrations: ["**/{migrations,migration,migrate,seeds,seeders}/**", "**/seed.*"],
+  migrations: [
+    "**/{migrations,migration,migrate,seeds,seeders,seed}/**",
+    "**/seed.*",
+    // A request handler runs in production, whatever its address.
+    "!**/{route,page,+server,+page.server,*.controller,*.handler,*.resolver,*.router,*.routes}.*",
+    "!**/{pages,app,server,routes}/api/**",
+  ],
   tests: ["**/*.{test,spec,e2e-spec}.*", "**/{test,tests,__tests__}/**"],
   allowHatchesIn: [],
   hatches: ["allowMutation", "withWritable", "bypassReadonly"],
@@ -35,8 +41,8 @@ export const DEFAULT_SETTINGS: Settings = {
 };
 
 export class SettingsError extends Error {
-  constructor(path: string, problem: string) {
-    super(`settings["write-once"]${path} ${problem}`);
+  constructor(path: string, problem: string, key = "write-once") {
+    super(`settings["${key}"]${path} ${problem}`);
     this.name = "SettingsError";
   }
 }
@@ -54,8 +60,12 @@ function checkMarkers(key: string, markers: unknown): void {
   }
   for (const [name, text] of Object.entries(markers)) {
     const path = `.${key}[${JSON.stringify(name)}]`;
+    if (text === false) continue;
     if (typeof text !== "string") {
-      throw new SettingsError(path, `must be a string: the words after @immutable, or "" for the plain marker.`);
+      throw new SettingsError(
+        path,
+        `must be a string: the words after @immutable, or "" for the plain marker. false switches a marker off.`,
+      );
     }
     const { problem } = parseMarker(withoutTag(text));
     if (problem) throw new SettingsError(path, `is not a valid marker. ${describeMarkerProblem(problem)}`);
@@ -90,6 +100,32 @@ export function readSettings(given: unknown): Settings {
     else checkList(key, value);
   }
   return { ...DEFAULT_SETTINGS, ...Object.fromEntries(entries) };
+}
+
+/** Reads ours out of all of ESLint's settings. Under a misspelt key they would protect nothing, and say nothing. */
+export function settingsIn(all: Readonly<Record<string, unknown>>): Settings {
+  const isNear = (key: string): boolean =>
+    nearest(key.replace(/^eslint-plugin-/, "").replaceAll(/[\W_]/g, ""), ["writeonce"]) !== undefined;
+  const misspelt = Object.keys(all).find((key) => key !== "write-once" && isNear(key));
+  if (misspelt !== undefined)
+    throw new SettingsError("", 'is not read. Did you mean settings["write-once"]?', misspelt);
+  return readSettings(all["write-once"]);
+}
+
+export interface EntityKey {
+  readonly key: string;
+  /** The end of the path of the file that declares it. */
+  readonly file: string | undefined;
+  readonly name: string;
+  readonly field: string | undefined;
+  readonly text: string | false;
+}
+
+export function entityKeys({ entities }: Settings): EntityKey[] {
+  return Object.entries(entities).map(([key, text]) => {
+    const [, file, name = "", field] = /^(?:(?:\.\/)?([^#]*[./][^#]*\w)#)?([^.]*)(?:\.(.*))?$/.exec(key) ?? [];
+    return { key, file: file?.replaceAll("\\", "/"), name, field, text };
+  });
 }
 
 /** Equal for equal settings. */

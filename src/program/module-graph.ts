@@ -1,6 +1,6 @@
 // Which files can notice a change in another.
 import ts from "typescript";
-import { addTo } from "../support/memo";
+import { addTo, weakMemo } from "../support/memo";
 import { packageOfFile } from "./packages";
 
 function isAugmentation(statement: ts.Statement): boolean {
@@ -34,4 +34,13 @@ export function dependantsOf(program: ts.Program, edited: ts.SourceFile): Readon
   const reached = new Set([edited]);
   for (const file of reached) for (const importer of importers.get(file) ?? []) reached.add(importer);
   return new Set(([...reached].some(isSeenEverywhere) ? files : [...reached]).map(({ fileName }) => fileName));
+}
+
+const specifiersIn = weakMemo((file: ts.SourceFile): readonly ts.StringLiteralLike[] =>
+  ((file as { imports?: readonly ts.StringLiteralLike[] }).imports ?? []).filter(({ pos }) => pos >= 0),
+);
+
+/** Every import in the project's own code. */
+export function importsOf({ sourceFiles }: { readonly sourceFiles: readonly ts.SourceFile[] }): ts.StringLiteralLike[] {
+  return sourceFiles.flatMap(specifiersIn);
 }

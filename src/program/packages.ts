@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import path from "node:path";
 import type ts from "typescript";
 import { memo, weakMemo } from "../support/memo";
 import { nameOf } from "../syntax/nodes";
@@ -7,11 +8,11 @@ const PACKAGE_FOLDER = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/;
 const DEFAULT_LIBRARY = /\/lib(?:\.[\w.]+)?\.d\.ts$/;
 
 /** A package installed under an alias still has its own name in its manifest. */
-const manifestName = memo((folder: string): unknown => {
+const manifestOf = memo((folder: string): { name?: unknown; version?: unknown } | undefined => {
   const manifest = `${folder}/package.json`;
   if (!fs.existsSync(manifest)) return undefined;
   try {
-    return (JSON.parse(fs.readFileSync(manifest, "utf8")) as { name?: unknown }).name;
+    return JSON.parse(fs.readFileSync(manifest, "utf8")) as { name?: unknown };
   } catch {
     return undefined;
   }
@@ -21,10 +22,24 @@ const manifestName = memo((folder: string): unknown => {
 export const packageOfFile = weakMemo((file: ts.SourceFile): string | undefined => {
   const [folder, folderName] = PACKAGE_FOLDER.exec(file.fileName) ?? [];
   if (!folder || !folderName) return undefined;
-  const declared = manifestName(folder);
+  const declared = manifestOf(folder)?.name;
   const name = typeof declared === "string" ? declared : folderName;
   return name.startsWith("@types/") ? name.slice("@types/".length).replace(/^(.+)__/, "@$1/") : name;
 });
+
+/** The version that is installed for the code in this file. */
+export function installedVersion(name: string, from: string): string | undefined {
+  for (let folder = path.dirname(from); ; folder = path.dirname(folder)) {
+    const { version } = manifestOf(path.join(folder, "node_modules", name)) ?? {};
+    if (typeof version === "string") return version;
+    if (folder === path.dirname(folder)) return undefined;
+  }
+}
+
+/** `@scope/name` of `@scope/name/deep/file`. */
+export function packageNamedBy(specifier: string): string {
+  return /^(?:@[^/]+\/)?[^/]*/.exec(specifier)?.[0] ?? specifier;
+}
 
 export function packageOf(node: ts.Node): string | undefined {
   return packageOfFile(node.getSourceFile());

@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import { memo, memoIn, type MemoOptions, once, weakMemo } from "../support/memo";
 import { indexMembers, type Members } from "./members";
+import { importsOf } from "./module-graph";
 import { isStandardLibrary, packageOfFile } from "./packages";
 import { Resolver } from "./resolver";
 import { type Key, Revision } from "./revision";
@@ -104,4 +105,14 @@ export const projectOf = weakMemo((program: ts.Program) => new Project(program))
 /** A query with one answer for each project. */
 export function projectQuery<V>(compute: (project: Project) => V): (project: Project) => V {
   return weakMemo((project: Project) => project.query(compute, () => compute(project))(""));
+}
+
+/** The imports that lead to no types, one for each way of spelling them. */
+export function unresolvedImports(project: Project): ts.StringLiteralLike[] {
+  const firstOfEach = new Map(
+    importsOf(project)
+      .reverse()
+      .map((specifier) => [specifier.text, specifier]),
+  );
+  return [...firstOfEach.values()].filter((specifier) => !project.types.names.symbolAt(specifier)).reverse();
 }

@@ -10,14 +10,17 @@ import {
   thisContainer,
 } from "../syntax/classes";
 import { commonJsExports, importOf, isExportsObject, isImport, libraryName, requiredModule } from "../syntax/imports";
+import { isComponentWrapper, type JsxTag } from "../syntax/jsx";
 import {
   type Access,
   type Call,
   calleeOf,
+  type FunctionNode,
   initializerOf,
   isAccess,
   isAssignment,
   isFunction,
+  isJsonFile,
   isStatic,
   isThis,
   keyOf,
@@ -104,6 +107,19 @@ export class Resolver {
   callee(call: Call): ts.Node | undefined {
     const found = this.implementations(call);
     return found.length === 1 ? found[0] : undefined;
+  }
+
+  /** The function that an element renders. */
+  component({ tagName }: JsxTag): FunctionNode | undefined {
+    let named: ts.Node | undefined = /^[a-z][^.]*$/.test(tagName.getText()) ? undefined : tagName;
+    for (const seen = new Set<ts.Node>(); named && !seen.has(named);) {
+      seen.add(named);
+      const found: ts.Node = this.definition(named as ts.Expression).declaration ?? unwrap(named as ts.Expression);
+      if (isFunction(found)) return found;
+      const value = unwrap(initializerOf(found) ?? (found as ts.Expression));
+      named = isComponentWrapper(value) ? value.arguments[0] : undefined;
+    }
+    return undefined;
   }
 
   method(access: Access): ts.Node | undefined {
@@ -222,6 +238,7 @@ export class Resolver {
     if (key === undefined || (!declaration && !external)) return NOTHING;
     const name = external && (GLOBAL_OBJECTS.has(external) ? key : key === "default" ? external : `${external}.${key}`);
     if (!declaration) return { external: name };
+    if (isJsonFile(declaration)) return NOTHING;
     if (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)) {
       const exported = this.types.names.exportOf(declaration, key);
       const assigned = exported || !ts.isSourceFile(declaration) ? undefined : commonJsExports(declaration).get(key);

@@ -2,7 +2,7 @@
 
 /** Past one of these a write could hide, so the answer there is "cannot tell". */
 export const LIMITS = {
-  steps: { most: 1_000_000, of: "steps in one function" },
+  steps: { most: 100_000, of: "steps in one function" },
   alternatives: { most: 16, of: "objects that one expression may be" },
   effects: { most: 32, of: "writes to its inputs that a function's summary lists" },
   stores: { most: 128, of: "values that a function's summary leaves in its inputs" },

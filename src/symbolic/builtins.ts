@@ -22,6 +22,8 @@ import {
   asObject,
   HeapObject,
   holdsWatched,
+  Lazy,
+  loosen,
   resolved,
   setItems,
   type Term,
@@ -45,7 +47,7 @@ export function callExternal(path: Path, external: string, { call, args, odds }:
   const { builtins } = path.world;
   const exact = EXACT_FUNCTIONS.get(external);
   if (exact) return { value: exact(path, args, odds) };
-  const [subject, ...rest] = args;
+  const [subject] = args;
   const forPrimitive = builtins.resultForPrimitive(external);
   if (forPrimitive !== undefined)
     return {
@@ -53,7 +55,28 @@ export function callExternal(path: Path, external: string, { call, args, odds }:
     };
   if (/freeze/i.test(external)) return { value: subject };
   const row = builtins.functions.get(external);
-  return row && { value: applyRow(path, { call, row, name: external, subject, rest, odds }) };
+  return row && { value: callRow(path, row, external, undefined, { call, args, odds, receiver: undefined }) };
+}
+
+export function callRow(
+  path: Path,
+  row: Builtin,
+  name: string,
+  callee: Term,
+  { call, args, odds, receiver }: Invocation,
+): Term {
+  const { subject: at = 0, takes, unwraps, holds } = row;
+  const [given, rest] = at === "callee" ? [takes ? receiver : callee, args] : [args[at], args.toSpliced(at, 1)];
+  const taken = takes === undefined ? given : getProperty(path, given, takes);
+  const subject = unwraps && asObject(taken)?.closure ? callFunction(path, taken, unknown(), undefined) : taken;
+  const result = applyRow(path, { call, row, name, subject, rest, odds });
+  if (!holds) return result;
+  // What it holds may have been replaced since.
+  loosen(subject);
+  const held = holdsWatched(subject) || asObject(subject) ? subject : unknown();
+  const holder = Object.assign(new HeapObject("object"), { isOpen: true });
+  for (const key of holds) holder.slots.set(key, new Lazy(held, () => (path.flip(SURELY) ? held : unknown())));
+  return holder;
 }
 
 /** Whether a method that is known by its name is the built-in one. */

@@ -1,12 +1,14 @@
 // Finding out what a call runs.
 import ts from "typescript";
 import { ownerOf, thisContainer } from "../syntax/classes";
+import { type JsxTag, propsOf } from "../syntax/jsx";
 import { argumentsOf, type Call, calleeOf, isAccess, isThis } from "../syntax/nodes";
-import { callExternal, callMethod } from "./builtins";
+import { callExternal, callMethod, callRow } from "./builtins";
 import { isNullish } from "./conditions";
 import { evaluateTerm, keyValue, listValues, staticValue } from "./expressions";
 import { atCall, callFunction, closureOf, construct, constructBase } from "./functions";
-import { getProperty, iterate } from "./objects";
+import { copyProperties, getProperty, iterate } from "./objects";
+import { blankScope, handedValue } from "./outer-state";
 import { EVEN, LIKELY, type Path, SURELY } from "./path";
 import {
   arrayOf,
@@ -49,6 +51,8 @@ export function callValue(path: Path, scope: Scope, call: Call, odds: number): T
 
 function dispatch(path: Path, fn: Term, method: string | undefined, invocation: Invocation & { call: Call }): Term {
   const { call, receiver, args, odds } = invocation;
+  const row = path.world.builtins.rowOf(path.project, call);
+  if (row) return callRow(path, row, method ?? "", fn, invocation);
   const self = asObject(receiver);
   const owner = calleeOf(call).kind === ts.SyntaxKind.SuperKeyword ? ownerOf(thisContainer(call) ?? call) : undefined;
   if (owner && self) return void constructBase(path, owner, self, args);
@@ -71,7 +75,7 @@ function dispatch(path: Path, fn: Term, method: string | undefined, invocation: 
   if (closure) return callFunction(path, asObject(fn)?.closure ? fn : closureOf(path, closure), receiver, args, odds);
   const known = external === undefined ? undefined : callExternal(path, external, invocation);
   const result = known ?? (method === undefined ? undefined : callMethod(path, method, invocation));
-  return result ? result.value : callUnseen(path, external, invocation);
+  return result ? result.value : (handedValue(path, blankScope(), call) ?? callUnseen(path, external, invocation));
 }
 
 /** The function behind an unknown callee: the one that the trace goes through, or else one that its type allows. */
@@ -103,4 +107,15 @@ function callUnseen(
   loosen(...args);
   if (!ts.isNewExpression(call)) return unknown(call);
   return Object.assign(new HeapObject("object"), { isOpen: true, madeBy: external ?? "" });
+}
+
+/** An element counts as a call of its component, if the trace goes through that. */
+export function renderTag(path: Path, scope: Scope, tag: JsxTag): void {
+  const props = Object.assign(new HeapObject("object"), { isOpen: true });
+  for (const { name, value } of propsOf(tag)) {
+    if (name === undefined) copyProperties(path, props, evaluateTerm(path, scope, value));
+    else props.slots.set(name, evaluateTerm(path, scope, value));
+  }
+  const node = path.calls.find(({ call }) => call === tag)?.fn;
+  if (node) atCall(path, tag, undefined, () => callFunction(path, closureOf(path, { node }), undefined, [props]));
 }

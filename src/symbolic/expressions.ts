@@ -3,6 +3,7 @@ import { literalOf } from "../evaluate/literals";
 import { isEquals } from "../interpreter/guards";
 import type { Referent } from "../program/resolver";
 import { isImport } from "../syntax/imports";
+import { isJsxTag } from "../syntax/jsx";
 import {
   type Access,
   initializerOf,
@@ -18,7 +19,7 @@ import {
   unwrap,
 } from "../syntax/nodes";
 import { declarationOf } from "../syntax/scope";
-import { callValue } from "./calls";
+import { callValue, renderTag } from "./calls";
 import { hasType, isInstanceOf, isNullish, isSame, isTruthy, oddsFor, operate } from "./conditions";
 import { callFunction, closureOf } from "./functions";
 import { copyProperties, getProperty, hasOwn, iterate, putProperty, removeProperty } from "./objects";
@@ -94,6 +95,7 @@ function unaryValue(path: Path, scope: Scope, node: ts.Expression, odds: number)
     scope.yielded.push(...(node.asteriskToken ? iterate(path, value) : [value]));
     return unknown(node);
   }
+  if (isJsxTag(node)) return void renderTag(path, scope, node);
   // Markup and the like matter only for the code inside them.
   ts.forEachChild(node, (child) => {
     if (path.leadsOn(child)) evaluateTerm(path, scope, child as ts.Expression);

@@ -14,7 +14,7 @@ import { callExternal } from "./builtins";
 import { oddsFor } from "./conditions";
 import { evaluateTerm } from "./expressions";
 import { putProperty } from "./objects";
-import { assumeInstance, blankScope } from "./outer-state";
+import { assumeInstance, blankScope, handedValue } from "./outer-state";
 import { EVEN, type Path, SIDE_STEPS } from "./path";
 import { bindName, runStatement, runStatements } from "./statements";
 import {
@@ -53,14 +53,14 @@ function enter(
     fn: node,
     parent,
     variables: new Map(),
-    self: isLexical ? parent.self : self,
+    self: isLexical ? parent.self : ((args ? undefined : handedValue(path, parent ?? blankScope(), node)) ?? self),
     args: isLexical ? parent.args : (args ?? [unknown(), unknown()]),
     odds,
     yielded: [],
   };
   (isFunction(node) ? parametersOf(node) : []).forEach((parameter, at) => {
     const given = args && (parameter.dotDotDotToken ? arrayOf(args.slice(at)) : args[at]);
-    bindName(path, scope, parameter, args ? given : unknown(parameter));
+    bindName(path, scope, parameter, args ? given : (handedValue(path, scope, parameter) ?? unknown(parameter)));
   });
   return scope;
 }

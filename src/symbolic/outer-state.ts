@@ -1,6 +1,7 @@
 // What the path finds already there: a module's variables and an instance's fields. Each is worked out when first read.
 import ts from "typescript";
 import { mayBeFilled, mayBeShared } from "../interpreter/aliases";
+import { isAnyKey } from "../interpreter/keys";
 import { cached } from "../support/memo";
 import { type ClassNode, fieldAssignments, ownerOfField } from "../syntax/classes";
 import { mentionsOf } from "../syntax/file-index";
@@ -22,17 +23,7 @@ import { callFunction, closureOf, construct, enterUnit } from "./functions";
 import { copyProperties, getProperty } from "./objects";
 import { EVEN, type Path, SIDE_STEPS } from "./path";
 import { bindName, runStatement } from "./statements";
-import {
-  asObject,
-  type HeapObject,
-  holdsWatched,
-  Lazy,
-  loosen,
-  objectsIn,
-  type Scope,
-  type Term,
-  unknown,
-} from "./terms";
+import { asObject, HeapObject, holdsWatched, Lazy, loosen, objectsIn, type Scope, type Term, unknown } from "./terms";
 
 export function blankScope(self: Term = unknown()): Scope {
   return { variables: new Map(), self, args: [], odds: EVEN, yielded: [] };
@@ -43,6 +34,28 @@ export function externalValue(path: Path, name: string): Term {
   return cached(path.shared, external, () => Object.assign(unknown(), { external }));
 }
 
+/** What a library hands to a parameter or a `this`, or gives as a call's result. */
+export function handedValue(path: Path, scope: Scope, node: ts.Node): HeapObject | undefined {
+  const sources = path.world.builtins.sourcesOf(path.project, node);
+  const source = sources[path.choose(sources.map(({ expression }) => (path.mentionsSource(expression) ? 8 : 1)))];
+  if (!source) return undefined;
+  const { expression, key, at = [], isCopy } = source;
+  const whole = evaluateTerm(path, scope, expression);
+  let value = asObject(key === undefined ? whole : getProperty(path, whole, key));
+  if (value && isCopy) {
+    const copy = new HeapObject(value.shape === "array" ? "array" : "object");
+    copyProperties(path, copy, value);
+    value = copy;
+  }
+  for (const step of at.toReversed()) {
+    const outer = unknown();
+    outer.slots.set(isAnyKey(step) ? "0" : step, value);
+    value = outer;
+  }
+  loosen(value);
+  return value;
+}
+
 function firstValue(path: Path, declaration: ts.Node): Term {
   const { types } = path.project;
   if (isFunction(declaration) || ts.isClassLike(declaration)) return closureOf(path, { node: declaration });
@@ -50,6 +63,8 @@ function firstValue(path: Path, declaration: ts.Node): Term {
     const type = types.at(declaration);
     return type.isStringLiteral() || type.isNumberLiteral() ? type.value : unknown();
   }
+  const handed = isVariable(declaration) ? handedValue(path, blankScope(), declaration) : undefined;
+  if (handed) return handed;
   const root = bindingRoot(declaration);
   const initializer = initializerOf(root);
   if (root !== declaration || ts.isParameter(root)) {

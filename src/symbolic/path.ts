@@ -14,6 +14,8 @@ import { asObject, type HeapObject, holdsWatched, objectsIn, type Term, unknown 
 export interface Goal {
   /** A declaration, or a call whose result it is. */
   readonly source: ts.Node;
+  /** Its value may be anything, whatever it starts as. */
+  readonly isUnknown?: boolean;
   readonly site?: ts.Node;
   readonly trace?: CallTrace;
   readonly mutation?: Mutation;
@@ -115,8 +117,9 @@ export class Path {
   }
 
   choose(weights: readonly number[]): number {
+    if (weights.length < 2) return 0;
     this.choiceCount++;
-    return weights.length > 1 ? this.choices.choose(weights) : 0;
+    return this.choices.choose(weights);
   }
 
   flip(odds: number): boolean {
@@ -139,8 +142,10 @@ export class Path {
 
   /** To be told of each value that a declaration or a call gives. */
   arrive(node: ts.Node, value: Term): Term {
-    if (node === this.goal.source) for (const object of objectsIn([value])) object.isWatched = true;
-    return value;
+    if (node !== this.goal.source) return value;
+    const watched = this.goal.isUnknown ? unknown() : value;
+    for (const object of objectsIn([watched])) object.isWatched = true;
+    return watched;
   }
 
   /** To be told of each change in place. */

@@ -63,6 +63,8 @@ export function runStatements(path: Path, scope: Scope, statements: readonly ts.
 function declareAll(path: Path, scope: Scope, { declarations }: ts.VariableDeclarationList): void {
   for (const variable of declarations) {
     const { initializer } = variable;
+    // Whoever first reads an ambient variable works it out.
+    if (ts.getCombinedModifierFlags(variable) & ts.ModifierFlags.Ambient) continue;
     const isRedeclared = !initializer && !(variable.parent.flags & ts.NodeFlags.Let) && scope.variables.has(variable);
     // Of several `var`s of one name, the first stands for all.
     const first = ts.isIdentifier(variable.name) ? declarationOf(variable.name) : undefined;

@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { positionIn } from "./components";
 
 export type FunctionNode = ts.FunctionLikeDeclaration & { readonly body: ts.ConciseBody };
 export type Call = ts.CallExpression | ts.NewExpression | ts.TaggedTemplateExpression;
@@ -127,9 +128,14 @@ export function nameOf(declaration: ts.Node): string | undefined {
   return "text" in name ? name.text : undefined;
 }
 
+export function isJsonFile(node: ts.Node): boolean {
+  return ts.isSourceFile(node) && (node.flags & ts.NodeFlags.JsonFile) !== 0;
+}
+
 /** The expression that gives a declaration its first value. */
 export function initializerOf(declaration: ts.Node): ts.Expression | undefined {
   if (ts.isExportAssignment(declaration)) return declaration.expression;
+  if (isJsonFile(declaration)) return (declaration as ts.JsonSourceFile).statements[0]?.expression;
   if (ts.isShorthandPropertyAssignment(declaration)) return declaration.name;
   if (isAssignment(declaration)) return declaration.right;
   if (ts.isParameter(declaration) || ts.isBindingElement(declaration)) return undefined;
@@ -238,7 +244,7 @@ export function isUndefined(expression: ts.Expression): boolean {
 }
 
 export function lineOf(node: ts.Node, position = node.getStart()): number {
-  return node.getSourceFile().getLineAndCharacterOfPosition(position).line + 1;
+  return positionIn(node.getSourceFile(), position).line;
 }
 
 /** The innermost node whose text, with the comments before it, covers the position. */

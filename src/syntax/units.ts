@@ -1,5 +1,6 @@
 // A unit is what one execution steps through: a function, a class's construction or a module's top level.
 import ts from "typescript";
+import { isPerInstance } from "./components";
 import { indexOf } from "./file-index";
 import {
   calledName,
@@ -49,5 +50,5 @@ export function runsAtLoad(node: ts.Node): boolean {
       (unwrap(parent.expression) === fn || /^(?:forEach|each|map|reduce|flatMap)$/.test(calledName(parent) ?? ""));
     if (!runsAtOnce) return false;
   }
-  return ts.isSourceFile(unitOf(node));
+  return ts.isSourceFile(unitOf(node)) && !isPerInstance(node);
 }

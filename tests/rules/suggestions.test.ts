@@ -22,7 +22,12 @@ describe("no-constant-mutation", () => {
   it.each([
     [`${SIZES}const f = () => SIZES.sort();`, "SIZES.toSorted()"],
     [`${SIZES}const f = () => SIZES.reverse();`, "SIZES.toReversed()"],
-    [`${SIZES}const f = () => SIZES.splice(0, 1);`, "SIZES.toSpliced(0, 1)"],
+    [`${SIZES}const f = () => SIZES.splice(0, 1);`, "[...SIZES].splice(0, 1)"],
+    [`${SIZES}function f(list = SIZES) { list.splice(0, 1); return list; }`, "list = list.toSpliced(0, 1);"],
+    [
+      "const RANGE: [number, number] = [2, 1];\nconst f = (): [number, number] => RANGE.sort();",
+      "structuredClone(RANGE).sort()",
+    ],
     [`${SIZES}function f(list = SIZES) { list.sort(); return list; }`, "list = list.toSorted();"],
     [`${OPTIONS}const f = (given: object) => Object.assign(OPTIONS, given);`, "Object.assign({}, OPTIONS, given)"],
     [`${SIZES}const drop = (list: number[]) => list.pop();\nconst f = () => drop(SIZES);`, "drop([...SIZES])"],

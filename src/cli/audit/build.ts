@@ -1,3 +1,4 @@
+import type ts from "typescript";
 import type { Entity } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
 import { formatTag } from "../../policy/marker";
@@ -5,10 +6,14 @@ import { formatCondition } from "../../policy/marker-condition";
 import { relativePath } from "../../policy/paths";
 import type { Policy } from "../../policy/policy";
 import { manifest } from "../../support/manifest";
+import { addTo } from "../../support/memo";
+import { mentionsOf } from "../../syntax/file-index";
+import { nameOf } from "../../syntax/nodes";
+import { blindSpotsOf } from "../project/coverage";
 import { byText, type LoadedProject } from "../project/load";
 import { byPlace, codeOf, fileAndLine, functionAround, innerPlace, placeIn } from "../project/places";
 import { type Subject, Subjects } from "../project/subjects";
-import { writesIn } from "../project/writes";
+import { callsOnWay, writesIn } from "../project/writes";
 import type { Terminal } from "../terminal";
 import { entriesOf, type Entry } from "./entries";
 import {
@@ -58,7 +63,44 @@ function operationOf({ finding }: Entry): AuditedWrite["operation"] {
   return !finding.entity && (finding.isRawSql ?? finding.gaveUp) ? "unknown" : finding.operation;
 }
 
-function writeOf(root: string, entry: Entry): AuditedWrite {
+/** A write that is found again at the callers of its function is listed once, unless ESLint has a word to say there. */
+function writesOf(root: string, entries: readonly Entry[]): [AuditedWrite, Entry][] {
+  const bySite = new Map<ts.Node, Entry[]>();
+  for (const entry of entries) addTo(bySite, entry.finding.site, entry);
+  const innerOf = (entry: Entry): Entry | undefined => {
+    const { finding, report, status } = entry;
+    const way = finding.kind === "write" && !report ? callsOnWay(finding).filter((call) => call !== finding.site) : [];
+    const isSame = (inner: Entry): boolean =>
+      inner.status === status && inner.finding.node === finding.node && operationOf(inner) === operationOf(entry);
+    return way.flatMap((call) => bySite.get(call) ?? []).findLast(isSame);
+  };
+  const callers = new Map<Entry | undefined, Entry[]>();
+  for (const entry of entries) addTo(callers, innerOf(entry), entry);
+  return (callers.get(undefined) ?? []).map((entry) => {
+    const places = (callers.get(entry) ?? []).map(({ at, finding }) => placeIn(at, finding.site)).sort(byPlace);
+    const calledFrom = [
+      ...new Map(places.map(({ file, line }) => [fileAndLine({ file, line }), { file, line }])).values(),
+    ];
+    return [{ ...writeOf(root, entry), calledFrom }, entry];
+  });
+}
+
+/** Whether code outside its own declaration names the entity or its table. */
+function isMentioned({ files }: LoadedProject, { entity }: Subject): boolean {
+  const own = new Set(entity.declarations.map((each) => (each as ts.NamedDeclaration).name as ts.Node | undefined));
+  const names = [
+    entity.name,
+    entity.name.replace(/^./, (first) => first.toLowerCase()),
+    ...entity.declarations.flatMap((each) => nameOf(each) ?? []),
+  ];
+  const isQueried = (text: string): boolean => !entity.model && text.includes(entity.table ?? "");
+  return files.some(
+    ({ source }) =>
+      isQueried(source.text) || names.some((name) => mentionsOf(name, source).some((each) => !own.has(each))),
+  );
+}
+
+function writeOf(root: string, entry: Entry): Omit<AuditedWrite, "calledFrom"> {
   const { at, finding, status, cause = null, report, named } = entry;
   return {
     ...placeIn(at, finding.site),
@@ -115,25 +157,28 @@ export function buildAudit(project: LoadedProject, terminal: Terminal): Audit {
   );
   const entities = [...ids].map(([subject, id]): AuditedEntity => {
     const { entity, place } = subject;
+    const subclasses = [...ids].flatMap(([other, otherId]) =>
+      other !== subject && subjects.lineage(other).includes(subject) ? otherId : [],
+    );
     return {
       id,
       name: entity.name,
       table: entity.table ?? null,
       place: place ? located(root, place) : null,
-      subclasses: [...ids]
-        .flatMap(([other, otherId]) => (other !== subject && subjects.lineage(other).includes(subject) ? otherId : []))
-        .sort(),
+      subclasses: subclasses.sort(),
+      isTied: entriesAt(subject).length > 0 || (entity.isRow && isMentioned(project, subject)) || subclasses.length > 0,
       policies: policiesOf(root, entity),
-      writes: tidied(entriesAt(subject).map((entry) => writeOf(root, entry))),
+      writes: tidied(writesOf(root, entriesAt(subject)).map(([write]) => write)),
     };
   });
   const unattributed = tidied(
-    entries
-      .filter(({ isAttributed }) => !isAttributed)
-      .map((entry) => ({
-        ...writeOf(root, entry),
-        couldReach: entry.subjects.flatMap((each) => ids.get(each) ?? []).sort(),
-      })),
+    writesOf(
+      root,
+      entries.filter(({ isAttributed }) => !isAttributed),
+    ).map(([write, entry]) => ({
+      ...write,
+      couldReach: entry.subjects.flatMap((each) => ids.get(each) ?? []).sort(),
+    })),
   );
   const listed = new Set(entries.map(({ report }) => report));
   const otherReports = project.reports
@@ -156,6 +201,7 @@ export function buildAudit(project: LoadedProject, terminal: Terminal): Audit {
     entities: entities.sort((a, b) => byText(a.id.toLowerCase(), b.id.toLowerCase()) || byText(a.id, b.id)),
     unattributed,
     otherReports,
+    blindSpots: blindSpotsOf(project),
     unreadFiles: project.unread.map(({ file, error = null }) => ({ file, error })),
   };
 }

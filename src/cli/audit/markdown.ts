@@ -1,7 +1,7 @@
 import { fileAndLine } from "../project/places";
 import { counted, printable } from "../terminal";
 import { type Audit, type AuditedEntity, type AuditedWrite, STATUSES, type UnattributedWrite } from "./report";
-import { markerPlace, noteOn, STATUS_WORDS, summaryText } from "./wording";
+import { markerPlace, noteOn, STATUS_WORDS, summaryText, UNTIED } from "./wording";
 
 const WRITE_COLUMNS = ["Status", "Place", "What it does", "Code"];
 
@@ -74,7 +74,11 @@ function entitySection(audit: Audit, entity: AuditedEntity): string[] {
     `## ${text(id)}`,
     facts.filter(Boolean).join(" "),
     table(["Applies to", "Policy", "Reason", "Marker"], rows),
-    writes.length > 0 ? table(WRITE_COLUMNS, writes.map(writeCells)) : "No write in the code names it.",
+    writes.length > 0
+      ? table(WRITE_COLUMNS, writes.map(writeCells))
+      : entity.isTied
+        ? "No write in the code names it."
+        : UNTIED,
     loose > 0 ? `${counted(loose, "write")} with an unknown target, listed further down, could reach it too.` : "",
   ];
 }
@@ -104,6 +108,14 @@ export function auditMarkdown(audit: Audit): string {
       "The lint check also found these, such as a faulty marker or a comment that turns the check off.",
       ["Status", "Place", "Report"],
       otherReports.map((each) => [STATUS_WORDS[each.status].label, code(fileAndLine(each)), text(each.message)]),
+    ),
+    ...section(
+      "Blind spots",
+      "Each of these could hide a write.",
+      ["What", "Remedy"],
+      audit.blindSpots
+        .filter(({ cause }) => cause !== "unreadable")
+        .map(({ message, remedy }) => [text(message), text(remedy)]),
     ),
     ...section(
       "Files that were not read",

@@ -1,4 +1,5 @@
 // The audit as `--format json` prints it. The text and Markdown formats are made from this alone.
+import type { BlindSpotNote } from "../../engine/blind-spots";
 
 /** Raised when a key is removed or changes its meaning. New keys and new values may come without. */
 export const SCHEMA_VERSION = 1;
@@ -48,6 +49,8 @@ export interface AuditedWrite extends Located {
   readonly code: string;
   /** Where the helper or wrapper that it calls does the writing. */
   readonly writtenAt: Located | null;
+  /** The calls that lead here, which are no writes of their own. */
+  readonly calledFrom: readonly Located[];
   /** The rule that reports it, also where the report is suppressed. */
   readonly rule: string | null;
 }
@@ -78,6 +81,8 @@ export interface AuditedEntity {
   readonly place: Located | null;
   /** The ids of the entities that inherit its markers, and have their own lists of writes. */
   readonly subclasses: readonly string[];
+  /** False where nothing in the code, be it a write or a read, could be tied to it. */
+  readonly isTied: boolean;
   readonly policies: readonly AuditedPolicy[];
   readonly writes: readonly AuditedWrite[];
 }
@@ -100,5 +105,6 @@ export interface Audit {
   readonly entities: readonly AuditedEntity[];
   readonly unattributed: readonly UnattributedWrite[];
   readonly otherReports: readonly OtherReport[];
+  readonly blindSpots: readonly BlindSpotNote[];
   readonly unreadFiles: readonly { readonly file: string; readonly error: string | null }[];
 }

@@ -1,7 +1,8 @@
+import { blindSpotText } from "../project/coverage";
 import { fileAndLine } from "../project/places";
 import { counted, type Paint, printable, shortened, type Style } from "../terminal";
 import type { Audit, AuditedEntity, AuditedPolicy, AuditedWrite, Located, Status } from "./report";
-import { markerPlace, noteOn, summaryText } from "./wording";
+import { markerPlace, noteOn, summaryText, UNTIED } from "./wording";
 
 const STYLES: Readonly<Record<Status, Style>> = {
   violation: "red",
@@ -30,6 +31,9 @@ function writeLines(paint: Paint, write: AuditedWrite): string[] {
         first,
         BELOW_STATUS +
           paint("dim", printable(`${write.code}${write.writtenAt ? ` → ${fileAndLine(write.writtenAt)}` : ""}`)),
+        ...(write.calledFrom.length > 0
+          ? [BELOW_STATUS + paint("dim", printable(`called from ${write.calledFrom.map(fileAndLine).join(", ")}`))]
+          : []),
       ];
 }
 
@@ -56,7 +60,7 @@ function entityLines(audit: Audit, entity: AuditedEntity, paint: Paint, showsAll
     ...policies.flatMap(policyLines),
     ...linesOf(false),
     ...shortened(linesOf(true), showsAll, BELOW_STATUS),
-    ...(writes.length === 0 ? ["  No write names it."] : []),
+    ...(writes.length === 0 ? [`  ${entity.isTied ? "No write names it." : UNTIED}`] : []),
     ...(subclasses.length > 0 ? [printable(`  See also its subclasses: ${subclasses.join(", ")}.`)] : []),
     ...(loose > 0 ? [`  ${counted(loose, "write")} with an unknown target, listed below, could reach it.`] : []),
   ];
@@ -76,6 +80,14 @@ export function auditText(audit: Audit, paint: Paint, showsAll: boolean): string
     section(
       "Other reports",
       otherReports.map((report) => row(paint, report, `${report.message} (${report.rule})`)),
+    ),
+    section(
+      "Blind spots",
+      shortened(
+        audit.blindSpots.filter(({ cause }) => cause !== "unreadable").map((each) => `  ${blindSpotText(each)}`),
+        showsAll,
+        "  ",
+      ),
     ),
     section("Files that were not read", shortened(unread, showsAll, "  ")),
     [paint(summary.violation > 0 ? "red" : "bold", printable(summaryText(audit)))],

@@ -124,3 +124,6 @@ export function summaryText({ entities, filesRead, paths, summary }: Audit): str
   const scope = `${counted(filesRead, "file")}${paths.length > 0 ? ` (only ${listText(paths)})` : ""}`;
   return `${counted(entities.length, "protected entity", "protected entities")} in ${scope}: ${counts.join(", ")}.`;
 }
+
+export const UNTIED =
+  "No write or read could be tied to it. If it is stored, mark its model, or name its table in the settings.";

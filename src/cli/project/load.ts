@@ -3,18 +3,21 @@ import path from "node:path";
 import type { TSESLint } from "@typescript-eslint/utils";
 import type { ESLint, Rule } from "eslint";
 import ts from "typescript";
+import { parsedFrom } from "../../../rules/support/offsets";
 import { type Analysis, analysisOf } from "../../engine/analysis";
 import type { Catalog } from "../../entities/catalog";
 import { sqlName } from "../../entities/entity";
 import type { RuleName } from "../../plugin";
 import { projectRoot, relativePath } from "../../policy/paths";
-import { readSettings, type Settings, SettingsError } from "../../policy/settings";
+import { type Settings, SettingsError, settingsIn } from "../../policy/settings";
+import { readTsconfigs } from "../../program/tsconfigs";
+import { readIfThere } from "../../support/files";
 import type { Flags } from "../arguments";
 import { CommandError } from "../errors";
-import { CONFIG_EXAMPLE } from "../help";
+import { CONFIG_EXAMPLE, MAKE_TSCONFIG } from "../help";
 import { counted, type Terminal } from "../terminal";
-import { findTarget, lint, type Target } from "./eslint";
-import { readSuppressions, type Report, reportsIn } from "./reports";
+import { findTarget, lint, type LintRun, type Target, usesPlugin } from "./eslint";
+import { readSuppressions, type Report, reportsIn, type Suppressions } from "./reports";
 
 export interface ProjectFile {
   /** Relative to the project's root. */
@@ -37,6 +40,8 @@ export interface UnreadFile {
 
 export interface LoadedProject {
   readonly target: Target;
+  readonly run: LintRun;
+  readonly suppressions: Suppressions;
   /** The linted files and the rest of their programs, by path. */
   readonly files: readonly ProjectFile[];
   readonly unread: readonly UnreadFile[];
@@ -48,11 +53,18 @@ export interface LoadedProject {
 interface Observed {
   readonly program: ts.Program;
   readonly source: ts.SourceFile;
-  readonly settings: unknown;
+  readonly settings: Readonly<Record<string, unknown>>;
 }
 
-const SCRIPT = /\.[cm]?[jt]sx?$/;
-const ESLINT_CONFIG = /(?:^|\/)eslint\.[^/]*$/;
+const SCRIPT = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
+export const ESLINT_CONFIG = /(?:^|\/)eslint\.[^/]*$/;
+
+const GENERATED =
+  /@generated|auto-?generated|(?:file|code) (?:is |was |has been )?(?:\w+ )?generated|do not (?:edit|modify)/i;
+
+export function isGeneratedText(text: string): boolean {
+  return (ts.getLeadingCommentRanges(text, 0) ?? []).some(({ pos, end }) => GENERATED.test(text.slice(pos, end)));
+}
 
 export function byText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
@@ -66,18 +78,16 @@ export function mentions({ text }: UnreadFile, { name, table }: { name: string; 
 
 function observer(observed: Map<string, Observed>, root: string, terminal: Terminal): Rule.RuleModule["create"] {
   return ({ sourceCode, filename, physicalFilename, settings }) => {
-    const { parserServices, ast } = sourceCode as unknown as Partial<TSESLint.SourceCode>;
-    const program = parserServices?.program;
-    const source = ast && parserServices?.esTreeNodeToTSNodeMap?.get(ast);
-    if (program && source) observed.set(physicalFilename, { program, source, settings: settings["write-once"] });
+    const parsed = parsedFrom(sourceCode as unknown as TSESLint.SourceCode, filename);
+    if (parsed) observed.set(physicalFilename, { ...parsed, settings });
     terminal.progress(`Linted ${counted(observed.size, "file")}: ${relativePath(root, filename)}`);
     return {};
   };
 }
 
-function settingsOf(given: unknown): Settings {
+function settingsOf(given: Observed["settings"]): Settings {
   try {
-    return readSettings(given);
+    return settingsIn(given);
   } catch (error) {
     throw error instanceof SettingsError ? new CommandError(`In the ESLint config, ${error.message}`) : error;
   }
@@ -97,7 +107,7 @@ function withoutTypes(root: string, unread: readonly UnreadFile[], results: read
   return new CommandError(
     hasTsconfig
       ? `No file is linted with type information.${cause}\nCheck that tsconfig.json includes your code, and that the ESLint config has the first two entries of:\n\n${CONFIG_EXAMPLE}`
-      : `Found no tsconfig.json in ${root}, and the analysis needs type information.${cause}\nCreate one with "npx tsc --init". For JavaScript, set "allowJs" in it.`,
+      : `Found no tsconfig.json in ${root}, and the analysis needs type information.${cause}\n${MAKE_TSCONFIG}`,
   );
 }
 
@@ -119,8 +129,14 @@ export async function loadProject(
   paths: readonly string[],
   flags: Flags,
   terminal: Terminal,
+  needsRules: boolean,
 ): Promise<LoadedProject> {
-  const target = await findTarget(cwd, paths, flags);
+  const found = await findTarget(cwd, paths, flags);
+  // A config that fails to load fails again below, with a message that says so.
+  const lacksPlugin = needsRules && found.hasConfig && !(await usesPlugin(found).catch(() => true));
+  if (lacksPlugin)
+    terminal.note("The ESLint config does not switch on this plugin's rules, so the recommended ones are used.");
+  const target = lacksPlugin ? { ...found, hasConfig: false } : found;
   const { root } = target;
   const location = flags["suppressions-location"];
   const suppressions = readSuppressions(root, location && path.resolve(cwd, flags.cwd ?? "", location));
@@ -153,8 +169,18 @@ export async function loadProject(
 
   const rest = restOfPrograms(root, linted);
   const inPrograms = new Set(rest.map(({ file }) => file));
+  // A file of some tsconfig that ESLint never came across may write all the same.
+  const met = new Set([...results.map(({ filePath }) => relativePath(root, filePath)), ...inPrograms]);
+  const listed = target.paths.length > 0 || needsRules ? [] : readTsconfigs(root).flatMap(({ sources }) => sources);
+  for (const source of new Set(listed)) {
+    const file = relativePath(root, source);
+    if (!met.has(file) && !ESLINT_CONFIG.test(file))
+      skipped.push({ file, text: readIfThere(source) ?? "", error: undefined });
+  }
   return {
     target,
+    run,
+    suppressions,
     files: [...linted, ...rest].sort((a, b) => byText(a.file, b.file)),
     unread: skipped.filter(({ file, error }) => error !== undefined || !inPrograms.has(file)),
     reports: results.flatMap((result) => reportsIn(root, result, suppressions)),

@@ -2,6 +2,7 @@ import ts from "typescript";
 import { spanOf } from "../../../rules/support/wording";
 import { relativePath } from "../../policy/paths";
 import type { WriteFinding } from "../../records/findings";
+import { positionIn } from "../../syntax/components";
 import { isFunction, lineOf, nameOf, wrapped } from "../../syntax/nodes";
 import { byText, type ProjectFile } from "./load";
 
@@ -19,8 +20,7 @@ const MAX_CODE = 100;
 
 /** Where a rule would report the node. */
 export function placeIn({ file, source }: ProjectFile, site: ts.Node): CodePlace {
-  const { line, character } = source.getLineAndCharacterOfPosition(spanOf(site)[0]);
-  return { file, line: line + 1, column: character + 1 };
+  return { file, ...positionIn(source, spanOf(site)[0]) };
 }
 
 /** For a write made in a helper or a wrapper: where the assignment or the library call itself stands. */

@@ -30,6 +30,19 @@ export function readSuppressions(root: string, given: string | undefined): Suppr
   }
 }
 
+/** One error more than was recorded brings them all back. */
+export function isRecorded(
+  root: string,
+  result: ESLint.LintResult,
+  { ruleId, severity }: Linter.LintMessage,
+  suppressions: Suppressions,
+): boolean {
+  const errors = result.messages.filter((each) => each.ruleId === ruleId && each.severity === 2);
+  return (
+    severity === 2 && errors.length <= (suppressions[relativePath(root, result.filePath)]?.[ruleId ?? ""]?.count ?? 0)
+  );
+}
+
 export function reportsIn(root: string, result: ESLint.LintResult, suppressions: Suppressions = {}): Report[] {
   const file = relativePath(root, result.filePath);
   const reportOf = (found: Linter.LintMessage, hidden: Partial<Report>): Report | [] => {
@@ -37,13 +50,10 @@ export function reportsIn(root: string, result: ESLint.LintResult, suppressions:
     const rule = ownRule(ruleId);
     return rule ? { file, line, column, rule, message, isError: severity === 2, ...hidden } : [];
   };
-  // One error more than was recorded brings them all back.
-  const isRecorded = ({ ruleId, severity }: Linter.LintMessage): boolean =>
-    severity === 2 &&
-    result.messages.filter((each) => each.ruleId === ruleId && each.severity === 2).length <=
-      (suppressions[file]?.[ruleId ?? ""]?.count ?? 0);
   return [
-    ...result.messages.flatMap((each) => reportOf(each, isRecorded(each) ? { hiddenBy: "suppressionsFile" } : {})),
+    ...result.messages.flatMap((each) =>
+      reportOf(each, isRecorded(root, result, each, suppressions) ? { hiddenBy: "suppressionsFile" } : {}),
+    ),
     ...result.suppressedMessages.flatMap((each) => {
       const justification = each.suppressions.map((one) => one.justification).find(Boolean);
       return reportOf(each, { hiddenBy: "comment", justification });

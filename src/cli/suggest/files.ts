@@ -1,6 +1,7 @@
 // Puts markers into files, all of them or none.
 import fs from "node:fs";
 import path from "node:path";
+import { replaceFile } from "../../support/files";
 import { addTo } from "../../support/memo";
 import { CommandError, messageOf } from "../errors";
 import { lineEndAt, withSourceMarkers } from "./source-edits";
@@ -45,20 +46,6 @@ async function withMarkers(file: string, original: Buffer, suggestions: readonly
   return Buffer.from(mark + edited);
 }
 
-/** A rename is atomic, so the file holds either its old content or the new. */
-function replace(file: string, content: Buffer): void {
-  const real = fs.realpathSync(file);
-  fs.accessSync(real, fs.constants.W_OK);
-  const draft = `${real}.${process.pid}.tmp`;
-  try {
-    fs.writeFileSync(draft, content);
-    fs.chmodSync(draft, fs.statSync(real).mode);
-    fs.renameSync(draft, real);
-  } finally {
-    fs.rmSync(draft, { force: true });
-  }
-}
-
 /** Remembers each file as it was found, so that markers can be taken back. */
 export class MarkedFiles {
   private readonly originals = new Map<string, Buffer>();
@@ -80,7 +67,7 @@ export class MarkedFiles {
       }
       for (const [file, content] of edited) {
         current = file;
-        replace(file, content);
+        replaceFile(file, content);
         this.written.set(file, content);
       }
     } catch (error) {
@@ -93,7 +80,7 @@ export class MarkedFiles {
   restore(): void {
     for (const [file, content] of this.written) {
       const original = this.originals.get(file);
-      if (original && fs.readFileSync(file).equals(content)) replace(file, original);
+      if (original && fs.readFileSync(file).equals(content)) replaceFile(file, original);
     }
     this.written.clear();
   }

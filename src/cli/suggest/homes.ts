@@ -3,7 +3,7 @@ import ts from "typescript";
 import type { Field } from "../../entities/entity";
 import { isIn, relativePath } from "../../policy/paths";
 import { addTo } from "../../support/memo";
-import type { LoadedProject, ProjectFile } from "../project/load";
+import { isGeneratedText, type LoadedProject, type ProjectFile } from "../project/load";
 import type { FilePlace } from "../project/places";
 import { placeOfName, type Subject } from "../project/subjects";
 import { nodeKey } from "../project/writes";
@@ -13,13 +13,6 @@ export type Home =
   | ({ readonly kind: "source"; readonly declaration: ts.Node } & FilePlace)
   | ({ readonly kind: "schema" } & FilePlace)
   | { readonly kind: "setting"; readonly setting: "entities" | "tables" };
-
-const GENERATED =
-  /@generated|auto-?generated|(?:file|code) (?:is |was |has been )?(?:\w+ )?generated|do not (?:edit|modify)/i;
-
-function isGenerated({ text }: ts.SourceFile): boolean {
-  return (ts.getLeadingCommentRanges(text, 0) ?? []).some(({ pos, end }) => GENERATED.test(text.slice(pos, end)));
-}
 
 export class Homes {
   private readonly files: ReadonlyMap<string, ProjectFile>;
@@ -69,6 +62,6 @@ export class Homes {
   private isEditable(declaration: ts.Node): boolean {
     const source = declaration.getSourceFile();
     const isScript = /\.[cm]?[jt]sx?$/.test(source.fileName);
-    return isScript && this.files.get(source.fileName)?.rules !== undefined && !isGenerated(source);
+    return isScript && this.files.get(source.fileName)?.rules !== undefined && !isGeneratedText(source.text);
   }
 }

@@ -2,6 +2,7 @@ import { relativePath } from "../../policy/paths";
 import { didYouMean } from "../arguments";
 import { CommandError, EXIT } from "../errors";
 import type { RunCommand } from "../main";
+import { blindSpotsOf, blindSpotText } from "../project/coverage";
 import { Subjects } from "../project/subjects";
 import { writesIn } from "../project/writes";
 import { counted, printable } from "../terminal";
@@ -50,8 +51,12 @@ export const suggest: RunCommand = async (flags, load, terminal) => {
   const { root } = project.target;
   const subjects = new Subjects(project.catalogs);
   const writes = writesIn(project.files, subjects, terminal);
+  const blindSpots = blindSpotsOf(project).filter(
+    ({ cause }) => cause === "unresolvedTypes" || cause === "unsupportedLibrary",
+  );
+  for (const note of blindSpots) terminal.note(blindSpotText(note));
   terminal.announce("Weighing the evidence");
-  const found = narrowed(survey(project, subjects, writes), flags.only, subjects);
+  const found = narrowed(survey(project, subjects, writes, blindSpots), flags.only, subjects);
   for (const { file, error } of project.unread)
     if (error !== undefined) terminal.note(`ESLint fails on ${file}. ${error}`);
   if (!subjects.all().some(({ entity }) => entity.isRow)) {

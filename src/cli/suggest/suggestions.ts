@@ -1,3 +1,4 @@
+import type { BlindSpotNote } from "../../engine/blind-spots";
 import { type Field, sqlName } from "../../entities/entity";
 import { isSameField } from "../../entities/judge";
 import { argumentsOf, isCall, receiverOf } from "../../syntax/nodes";
@@ -26,6 +27,8 @@ export interface Suggestion {
   readonly doubts: readonly ProjectWrite[];
   /** The files that name the entity, and could not be read. */
   readonly unread: readonly UnreadFile[];
+  /** Libraries whose writes cannot be seen. */
+  readonly blindSpots: readonly BlindSpotNote[];
 }
 
 /** An entity that gets no suggestion, for a reason that its maintainer may want to remove. */
@@ -44,8 +47,8 @@ export interface Survey {
 const RECORD_OF_EVENTS =
   /audit|ledger|journal|histor|event|(?<!cata|b|dia)log(?!in|o)|transaction|movement|revision|snapshot/i;
 
-export function isProven({ doubts, unread }: Suggestion): boolean {
-  return doubts.length === 0 && unread.length === 0;
+export function isProven({ doubts, unread, blindSpots }: Suggestion): boolean {
+  return doubts.length + unread.length + blindSpots.length === 0;
 }
 
 function maySet({ entity }: Subject, field: Field, { operations, fields }: ProjectWrite): boolean {
@@ -132,7 +135,12 @@ function byUsefulness(a: Suggestion, b: Suggestion): number {
   return difference ?? byText(a.subject.entity.name, b.subject.entity.name);
 }
 
-export function survey(project: LoadedProject, subjects: Subjects, writes: readonly ProjectWrite[]): Survey {
+export function survey(
+  project: LoadedProject,
+  subjects: Subjects,
+  writes: readonly ProjectWrite[],
+  blindSpots: readonly BlindSpotNote[],
+): Survey {
   const all = subjects.all();
   const homes = new Homes(project, all);
   const modelledTables = new Set(all.flatMap(({ entity, place }) => (place ? sqlName(entity.table ?? "") : [])));
@@ -160,6 +168,7 @@ export function survey(project: LoadedProject, subjects: Subjects, writes: reado
         home,
         evidence,
         unread,
+        blindSpots,
       });
     }
   }

@@ -85,6 +85,7 @@ function entryLines(group: readonly Suggestion[], layout: Layout): string[] {
     ["others set at", placesText(updates, layout)],
     ["deleted at", first.field ? "" : placesText(deletes, layout)],
     ["unproven by", listed([...doubtsOf(group, layout).keys()], layout)],
+    ["blind to", first.blindSpots.map(({ subject }) => subject).join(", ")],
     ["named in", first.unread.map(({ file }) => `${file} (not read)`).join(", ")],
     ...group.map((each): [string, string] => ["setting", settingText(each) ?? ""]),
   ];

@@ -1,6 +1,7 @@
 // A client does not say where its schema is, so the schema is recognised by its generator and its models.
 import fs from "node:fs";
 import path from "node:path";
+import { ifReadable, readIfThere } from "../../support/files";
 import { SCHEMA_SEARCH } from "../../support/limits";
 import type { Client } from "./clients";
 import { type PrismaSchema, readPrismaSchema } from "./schema";
@@ -8,31 +9,18 @@ import { type PrismaSchema, readPrismaSchema } from "./schema";
 const PROJECT_FILES = ["package.json", "tsconfig.json"];
 const BUILD_OUTPUT = new Set(["node_modules", "dist", "build", "out", "coverage"]);
 
-/** A file or folder that is missing, or that may not be read, is no fault. */
-export function ifReadable<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
-export function readIfThere(file: string): string | undefined {
-  return ifReadable(() => fs.readFileSync(file, "utf8"));
-}
-
 function schemaAt(file: string): PrismaSchema {
   return readPrismaSchema(readIfThere(file) ?? "");
 }
 
 /** The `.prisma` files below a folder, shallowest first, less the copy in a client's output. */
-function schemaFilesBelow(top: string, client: Client): string[] {
+export function schemaFilesBelow(top: string, client?: Client): string[] {
   const files: string[] = [];
   const folders = [{ folder: top, depth: 0 }];
   for (const { folder, depth } of folders) {
     const entries = ifReadable(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
     const names = entries.map(({ name }) => name);
-    const holdsCopy = names.includes("index.d.ts") && (folder === client.folder || names.includes("index-browser.js"));
+    const holdsCopy = names.includes("index.d.ts") && (folder === client?.folder || names.includes("index-browser.js"));
     for (const entry of holdsCopy ? [] : entries) {
       const inside = path.posix.join(folder, entry.name);
       const isSearched =

@@ -4,9 +4,10 @@ import path from "node:path";
 import type ts from "typescript";
 import type { Place } from "../../policy/policy";
 import type { Project } from "../../program/project";
+import { ifReadable, readIfThere } from "../../support/files";
 import { type Client, clientsOf } from "./clients";
 import { type PrismaSchema, readPrismaSchema } from "./schema";
-import { filesOfSchema, findMainFile, ifReadable, readIfThere } from "./schema-search";
+import { filesOfSchema, findMainFile } from "./schema-search";
 
 interface SchemaText {
   readonly text: string;

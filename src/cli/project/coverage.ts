@@ -1,0 +1,139 @@
+// What a whole project covers, and what could hide a write in it.
+import path from "node:path";
+import { listText } from "../../../rules/support/wording";
+import { type BlindSpotNote, placeUnder, unknownEntities, unresolvedTypes } from "../../engine/blind-spots";
+import type { Services } from "../../engine/services";
+import { GUARDING_RULES } from "../../hatches/directives";
+import { COVERED, majorOf, NOT_COVERED } from "../../libraries/coverage";
+import type { RuleName } from "../../plugin";
+import { isIn, relativePath } from "../../policy/paths";
+import { DEFAULT_SETTINGS } from "../../policy/settings";
+import { importsOf } from "../../program/module-graph";
+import { installedVersion, packageNamedBy } from "../../program/packages";
+import { readTsconfigs } from "../../program/tsconfigs";
+import { cached } from "../../support/memo";
+import { printable } from "../terminal";
+import { byText, ESLINT_CONFIG, isGeneratedText, type LoadedProject, type ProjectFile } from "./load";
+import type { FilePlace } from "./places";
+
+export interface UsedLibrary {
+  readonly name: string;
+  readonly version: string | null;
+  readonly status: "covered" | "untestedVersion" | "unsupportedLibrary";
+  readonly place: FilePlace;
+}
+
+export function programsOf({ files }: LoadedProject): Services[] {
+  return [...new Set(files.map(({ analysis }) => analysis.services))];
+}
+
+/** The database libraries that the code imports, or reaches through a generated client. */
+export function librariesOf(project: LoadedProject): UsedLibrary[] {
+  const found = new Map<string, UsedLibrary>();
+  for (const specifier of programsOf(project).flatMap((services) => importsOf(services.project))) {
+    const name = packageNamedBy(specifier.text);
+    const covered = COVERED.find(({ packages }) => packages.includes(name));
+    if (!covered && !NOT_COVERED.includes(name)) continue;
+    const version = installedVersion(name, specifier.getSourceFile().fileName) ?? null;
+    const isTested = version === null || covered?.versions.includes(majorOf(version));
+    const status = !covered ? "unsupportedLibrary" : isTested ? "covered" : "untestedVersion";
+    cached(found, `${name}@${version ?? ""}`, () => ({
+      name,
+      version,
+      status,
+      place: placeUnder(project.target.root, specifier),
+    }));
+  }
+  return [...found.values()].sort((a, b) => byText(a.name, b.name));
+}
+
+function libraryNote({ name, version, status, place }: UsedLibrary): BlindSpotNote | [] {
+  if (status === "covered") return [];
+  const tested = listText(COVERED.find(({ packages }) => packages.includes(name))?.versions ?? []);
+  const remedy =
+    "Check those writes by hand, guard the tables in the database, and record this with audit --update-lock.";
+  return status === "unsupportedLibrary"
+    ? {
+        cause: status,
+        subject: name,
+        place,
+        remedy,
+        message: `No adapter reads ${name}, so writes through it are not checked.`,
+      }
+    : {
+        cause: status,
+        subject: `${name}@${majorOf(version ?? "")}`,
+        place,
+        remedy:
+          'See that "write-once audit" lists the writes that you know of, and record this with audit --update-lock.',
+        message: `${name} ${version ?? ""} is read as versions ${tested} are, and a call that is new in it may be missed.`,
+      };
+}
+
+/** The source files that no guarding rule has looked at. Nothing is forbidden in a migration or in generated code. */
+function uncheckedFiles(project: LoadedProject): BlindSpotNote[] {
+  const { target, files, unread } = project;
+  const { root, paths } = target;
+  const [settings = DEFAULT_SETTINGS] = programsOf(project).map((services) => services.settings);
+  const isChecked = ({ rules, analysis, source }: ProjectFile): boolean =>
+    GUARDING_RULES.every((rule) => rules?.has(rule as RuleName)) ||
+    analysis.services.libraries.adapters.some((adapter) => adapter.isGenerated?.(source, analysis.services.project)) ||
+    isGeneratedText(source.text);
+  const checked = new Set(files.filter(isChecked).map(({ file }) => file));
+  const listed =
+    paths.length > 0
+      ? []
+      : [
+          ...files.map(({ file }) => file),
+          ...readTsconfigs(root).flatMap(({ sources }) => sources.map((file) => relativePath(root, file))),
+        ];
+  const isExempt = (file: string): boolean =>
+    checked.has(file) ||
+    file.startsWith("..") ||
+    ESLINT_CONFIG.test(file) ||
+    isIn("migrations", settings, root, path.join(root, file));
+  const names = [...new Set([...listed, ...unread.flatMap(({ file, error }) => (error === undefined ? [] : file))])];
+  return names
+    .filter((file) => !isExempt(file))
+    .sort()
+    .map((file): BlindSpotNote => {
+      const error = unread.find((each) => each.file === file)?.error;
+      const place = { file, line: 1 };
+      if (error !== undefined)
+        return {
+          cause: "unreadable",
+          subject: file,
+          place,
+          message: `ESLint fails on ${file}. ${error}`,
+          remedy: "Mend it, or add it to a tsconfig.json.",
+        };
+      const isLinted = files.some((each) => each.file === file && each.rules);
+      const remedy = isLinted
+        ? `Switch on ${listText(GUARDING_RULES)} for it.`
+        : 'Add it to the "files" of the ESLint config, with type information.';
+      return { cause: "notLinted", subject: file, place, message: `The rules do not check ${file}.`, remedy };
+    });
+}
+
+/** All but the places where the analysis gave up, which are writes of their own. */
+export function blindSpotsOf(project: LoadedProject): BlindSpotNote[] {
+  const programs = programsOf(project);
+  const { root, paths } = project.target;
+  const unresolved = programs.flatMap((services) => unresolvedTypes(services, root));
+  const notes = [
+    ...unresolved,
+    // With paths, or without its types, the program that declares an entity may not have been read.
+    ...(paths.length > 0 || unresolved.length > 0 ? [] : unknownEntities(programs)),
+    ...librariesOf(project).flatMap(libraryNote),
+    ...uncheckedFiles(project),
+  ];
+  return [...new Map(notes.map((note) => [blindSpotKey(note), note])).values()];
+}
+
+export function blindSpotKey({ cause, subject }: { cause: string; subject: string }): string {
+  return `${cause} ${subject}`;
+}
+
+export function blindSpotText({ message, remedy }: BlindSpotNote): string {
+  return printable(`${message} ${remedy}`);
+}

@@ -1,0 +1,40 @@
+// Which database libraries are read, in which versions. docs/orms.md opens with this table, and `doctor` goes by it.
+
+export interface Covered {
+  readonly title: string;
+  readonly packages: readonly string[];
+  /** The major versions that were tested. Below 1, a minor version counts as one. */
+  readonly versions: readonly string[];
+  /** Its calls are told by their types, so that nothing of it is checked without them. */
+  readonly needsTypes?: boolean;
+}
+
+export const COVERED: readonly Covered[] = [
+  { title: "TypeORM", packages: ["typeorm"], versions: ["0.3", "1"], needsTypes: true },
+  { title: "Prisma", packages: ["@prisma/client"], versions: ["6", "7"], needsTypes: true },
+  { title: "Drizzle", packages: ["drizzle-orm"], versions: ["0.45"], needsTypes: true },
+  { title: "Sequelize", packages: ["sequelize"], versions: ["6"], needsTypes: true },
+  { title: "MikroORM", packages: ["@mikro-orm/core"], versions: ["6"], needsTypes: true },
+  { title: "Mongoose", packages: ["mongoose"], versions: ["9"], needsTypes: true },
+  { title: "Kysely", packages: ["kysely"], versions: ["0.28"], needsTypes: true },
+  { title: "Knex", packages: ["knex"], versions: ["3"], needsTypes: true },
+  { title: "node-postgres", packages: ["pg"], versions: ["8"], needsTypes: true },
+  { title: "Postgres.js", packages: ["postgres"], versions: ["4"], needsTypes: true },
+  { title: "mysql2", packages: ["mysql2"], versions: ["3"], needsTypes: true },
+  { title: "better-sqlite3", packages: ["better-sqlite3"], versions: ["12"], needsTypes: true },
+  { title: "PGlite", packages: ["@electric-sql/pglite"], versions: ["0.6"], needsTypes: true },
+];
+
+/** Libraries that write to a database through calls that no adapter reads. */
+export const NOT_COVERED: readonly string[] = `
+  @aws-sdk/client-dynamodb @aws-sdk/lib-dynamodb @supabase/supabase-js firebase-admin objection
+  @adonisjs/lucid @azure/cosmos @elastic/elasticsearch @google-cloud/datastore @instantdb/admin @nozbe/watermelondb
+  @opensearch-project/opensearch @planetscale/database @typegoose/typegoose @xata.io/client @zenstackhq/orm appwrite arangojs
+  bookshelf cassandra-driver convex couchbase dexie dynamodb-toolbox dynamoose edgedb electrodb faunadb gel nano neo4j-driver
+  node-appwrite orchid-orm pocketbase pouchdb realm rethinkdb rxdb surrealdb waterline zapatos`
+  .trim()
+  .split(/\s+/);
+
+export function majorOf(version: string): string {
+  return /^0\.\d+|^\d+/.exec(version)?.[0] ?? version;
+}
