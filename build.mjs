@@ -39,8 +39,8 @@ await build({
     "src/index": "./src/index.ts",
     "src/cli/bin": "./src/cli/bin.ts",
     "src/cli/main": "./src/cli/main.ts",
-    // `suggest --write` looks for this one beside the shared bundles.
-    "src/lint-process": "./src/cli/suggest/lint-process.ts",
+    // `suggest --write` looks for this one beside its own bundle.
+    "src/cli/lint-process": "./src/cli/suggest/lint-process.ts",
   },
   platform: "node",
   external: (id) => id !== COMPILER && !id.startsWith(".") && !path.isAbsolute(id),

@@ -14,7 +14,7 @@ import { memo, weakMemo } from "../support/memo";
 import type { World } from "../symbolic/path";
 import { findPath, loadedValue, type Outcome } from "../symbolic/search";
 import { asObject, type HeapObject } from "../symbolic/terms";
-import { calleeOf, initializerOf, isCall, isFunction, isJsonFile, unwrap } from "../syntax/nodes";
+import { calleeOf, initializerOf, isCall, isFunction, isJsonFile, isUndefined, unwrap } from "../syntax/nodes";
 import type { Constant } from "./constant";
 import type { ConstantFinding, ConstantsEnvironment } from "./domain";
 import { isWrittenByName } from "./named-writes";
@@ -98,10 +98,14 @@ export function isFilledData(env: ConstantsEnvironment, constant: Constant): boo
   return contents.slots.size + contents.sources.length > 0 && contents.shape !== "unknown" && !isService;
 }
 
+function isUnset(property: ts.ObjectLiteralElement): boolean {
+  return ts.isPropertyAssignment(property) && isUndefined(property.initializer);
+}
+
 function isEmptyLiteral(expression: ts.Expression): boolean {
   const node = unwrap(expression);
   return (
-    (ts.isObjectLiteralExpression(node) && node.properties.length === 0) ||
+    (ts.isObjectLiteralExpression(node) && node.properties.every(isUnset)) ||
     (ts.isArrayLiteralExpression(node) && node.elements.length === 0)
   );
 }

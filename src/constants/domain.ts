@@ -93,7 +93,7 @@ export const constants: Domain<ConstantsEnvironment> = {
       const isSame = (other: ConstantFinding): boolean =>
         other.constant === place.constant &&
         (mutation.cause
-          ? other.mutation.cause !== undefined
+          ? other.mutation.cause !== undefined && other.path[0] === place.path[0]
           : other.mutation.node === mutation.node && String(other.path) === String(place.path));
       if (earlier.some(isSame)) continue;
       const finding: ConstantFinding = { kind: "constant", site, trace, mutation, rank: earlier.length, ...place };

@@ -133,7 +133,7 @@ export function fitsTarget({ types }: Project, held: readonly ts.Type[], finding
       missing.length === required.length && actual.getProperties().length > 0 && !actual.getStringIndexType();
     return missing.length === 0 || (mayBeCast && !isUnrelated);
   };
-  const actuals = held.flatMap((each) => types.alternatives(each));
+  const actuals = held.flatMap((each) => types.alternatives(each)).filter(mayBeObject);
   return (
     expected.length === 0 ||
     actuals.length === 0 ||

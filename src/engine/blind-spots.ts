@@ -54,7 +54,9 @@ export function unresolvedTypes({ project }: Services, root: string): BlindSpotN
   });
   const libraries = unresolvedImports(project).flatMap((specifier): BlindSpotNote | [] => {
     const subject = packageNamedBy(specifier.text);
-    if (!COVERED.some(({ packages, needsTypes }) => needsTypes && packages.includes(subject))) return [];
+    // A deep import of a script, as in Prisma's generated client, is not meant to have types.
+    const isScript = /\/.*\.[cm]?js$/.test(specifier.text);
+    if (isScript || !COVERED.some(({ packages, needsTypes }) => needsTypes && packages.includes(subject))) return [];
     const place = placeUnder(root, specifier);
     const isInstalled = installedVersion(subject, specifier.getSourceFile().fileName) !== undefined;
     return {

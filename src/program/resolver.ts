@@ -133,11 +133,20 @@ export class Resolver {
     const receiver = unwrap(access.expression);
     const owner =
       receiver.kind === ts.SyntaxKind.SuperKeyword ? this.superclassAt(receiver) : this.classOfThis(receiver);
-    const member = (owner && this.inheritedMember(owner, name)) ?? valueDeclarationOf(this.types.memberAt(access));
+    const member =
+      (owner && this.inheritedMember(owner, name)) ??
+      valueDeclarationOf(this.types.memberAt(access)) ??
+      this.mixedIn(access, name);
     const value = member && initializerOf(member);
     const held =
       value && ts.isShorthandPropertyAssignment(member) ? this.definition(value).declaration : value && unwrap(value);
     return held && isFunction(held) ? held : member;
+  }
+
+  /** The checker does not see what `Object.assign` adds to a prototype. */
+  private mixedIn({ expression }: Access, name: string): ts.Node | undefined {
+    const owner = this.types.at(expression).getSymbol()?.valueDeclaration;
+    return owner && this.inheritedMember(owner, name);
   }
 
   /** The class whose instance `this` is. */

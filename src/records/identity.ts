@@ -9,6 +9,7 @@ import { KNOWN_VALUE } from "../interpreter/traits";
 import { ANY_VALUE, excludes, FALSY, TRUTHY } from "../policy/constraint";
 import type { Project } from "../program/project";
 import { isUntyped } from "../program/types";
+import { isModuleLevel } from "../syntax/scope";
 import type { RecordsExecution } from "./environment";
 import { BEING_CREATED, LOADED_AS, SAVED } from "./traits";
 
@@ -83,6 +84,11 @@ export function isList(exec: RecordsExecution, object: AbstractObject): boolean 
     alternatives.length > 0 &&
     alternatives.every((each) => each.getProperty("forEach") && types.elements(each).length > 0)
   );
+}
+
+/** A module's variable has a view beside its value, and only the value knows how it was loaded or made. */
+export function isModuleView({ root: { origin, node } }: AbstractObject): boolean {
+  return origin === "view" && ts.isVariableDeclaration(node) && isModuleLevel(node);
 }
 
 /** Made here and not written anywhere yet. This needs no types. */

@@ -9,7 +9,7 @@ import { once } from "../support/memo";
 import { isCall, keyOf, nameOf } from "../syntax/nodes";
 import { contextAlong } from "./bindings";
 import type { RecordsExecution } from "./environment";
-import { entitiesOf, isNew, isOwn, typeOf } from "./identity";
+import { entitiesOf, isModuleView, isNew, isOwn, typeOf } from "./identity";
 import { weigh } from "./verdict";
 
 function isFieldBag({ env }: RecordsExecution, { key }: AbstractObject): boolean {
@@ -66,7 +66,7 @@ function mayReachProtectedField({ env: { catalog } }: RecordsExecution, { target
  */
 export function judgeChange(exec: RecordsExecution, change: Change): boolean {
   const { target, mutation, site, trace } = change;
-  if (mutation.kind === "match" || isOwn(exec, target)) return false;
+  if (mutation.kind === "match" || isOwn(exec, target) || isModuleView(target)) return false;
   if (exec.env.tables === "marked" && !mayReachProtectedField(exec, change)) return false;
   const ownFields = once(() => fieldsSetBy(exec, change));
   let isJudged = false;

@@ -8,7 +8,7 @@ import { read } from "../interpreter/properties";
 import type { CallTrace } from "../interpreter/summary";
 import { type Call, isAccess } from "../syntax/nodes";
 import type { RecordsExecution } from "./environment";
-import { isList } from "./identity";
+import { isList, isModuleView } from "./identity";
 
 /** A library call, made here or in a wrapper that is called here. */
 export interface LibraryCall {
@@ -45,5 +45,5 @@ export function recordsIn(exec: RecordsExecution, libraryCall: LibraryCall, oper
   });
   // Whether a copy carries a key is up to its original.
   exec.demand(records.flatMap((record) => [record, ...record.copies, ...(record.clonedFrom ?? [])]));
-  return records;
+  return records.filter((record) => !isModuleView(record));
 }

@@ -100,6 +100,7 @@ describe("the ways to a table", () => {
       file: "src/bare.ts",
       line: 4,
       column: 28,
+      calledFrom: [],
       status: "suppressed",
       cause: "comment",
       justification: "until the import is done",

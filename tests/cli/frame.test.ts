@@ -62,8 +62,8 @@ describe("a faulty set-up", () => {
     return stderr;
   };
 
-  it("shows a config to paste where there is none", async () => {
-    expect(await refusal(emptyFolder(), "audit")).toMatch(/Found no ESLint config[^]*writeOnce\.configs\.recommended/);
+  it("says what to do where there is no config of any kind", async () => {
+    expect(await refusal(emptyFolder(), "audit")).toMatch(/Found no tsconfig\.json[^]*npx tsc --init/);
   });
 
   it("says how to create a missing tsconfig", async () => {

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { eslintConfig, layOutWithPlugin } from "../support/built-plugin";
-import { startEditor } from "./language-server";
+import { applied, offsetOf, startEditor } from "./language-server";
 
 const PAYMENT = "export class Payment { cents = 0 }\n";
 const MARKED_PAYMENT = `/** @immutable */\n${PAYMENT}`;
@@ -24,14 +24,6 @@ export const help = () => withPath(ROOT_URL, "help");
 };
 
 const rulesOf = (diagnostics) => diagnostics.map(({ code }) => code);
-
-function offsetOf(text, { line, character }) {
-  return text.split("\n").slice(0, line).join("\n").length + Math.min(line, 1) + character;
-}
-
-function applied(text, [{ range, newText }]) {
-  return text.slice(0, offsetOf(text, range.start)) + newText + text.slice(offsetOf(text, range.end));
-}
 
 describe.each([{ projectService: true }, { project: true }])("one language server with %j", (parserOptions) => {
   let editor;

@@ -23,6 +23,14 @@ const SETTINGS = {
   codeAction: { disableRuleComment: { enable: false }, showDocumentation: { enable: true } },
 };
 
+export function offsetOf(text, { line, character }) {
+  return text.split("\n").slice(0, line).join("\n").length + Math.min(line, 1) + character;
+}
+
+export function applied(text, [{ range, newText }]) {
+  return text.slice(0, offsetOf(text, range.start)) + newText + text.slice(offsetOf(text, range.end));
+}
+
 export async function startEditor(root) {
   const uriOf = (name) => pathToFileURL(path.join(root, name)).href;
   const workspaceFolder = { uri: uriOf(""), name: "project" };

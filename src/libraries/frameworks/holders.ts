@@ -1,4 +1,4 @@
-// Calls that keep the very object that they are given, or change it. tests/libraries/frameworks runs each for real.
+// Calls that keep the very object that they are given, or change it. tests/libraries/frameworks.test.ts runs them.
 import ts from "typescript";
 import { contextOf } from "../../evaluate/context";
 import { Operand } from "../../evaluate/operand";
