@@ -19,6 +19,10 @@ function dataOf(problem: BadMarker): Record<string, string> {
       const { name, on, nearest } = problem.field;
       return { name, on, hint: nearest === undefined ? "" : ` Did you mean "${nearest}"?` };
     }
+    case "impossibleValue": {
+      const { name, on, nearest } = problem.field;
+      return { name, on, hint: nearest === undefined ? "" : ` Did you mean ${nearest}?` };
+    }
     case "misplaced":
       return { tag: problem.tag, homes: HOMES[problem.tag] ?? "" };
     default:
@@ -39,6 +43,8 @@ export default createRule({
     grammar: "{{where}}{{problem}} Until it is mended, this counts as plain @immutable.",
     missingField:
       '{{where}}{{on}} has no field "{{name}}".{{hint}} Until it is mended, this counts as plain @immutable.',
+    impossibleValue:
+      "{{where}}{{on}} can never be {{name}}.{{hint}} Until it is mended, this counts as plain @immutable.",
     wrongWord: '{{where}}"{{word}}" means nothing on a {{on}}. Put it on the entity, or remove it.',
     respell: "Change it to @{{meant}}.",
   },

@@ -63,8 +63,8 @@ function open(context: Context): LintedFile | undefined {
   const { program, source, offsets } = parsed;
   try {
     const settings = cached(settingsRead, context.settings, () => settingsIn(context.settings));
-    const analysis = analysisOf(program, settings);
     const root = projectRoot(filename, cwd);
+    const analysis = analysisOf(program, settings, root);
     // A fault of the whole program is told once, in the first file that is linted.
     const isFirst = cached(firstFiles, analysis, () => source.fileName) === source.fileName;
     for (const { message: problem, remedy } of isFirst ? faultsOfSetUp(analysis.services, root) : [])

@@ -5,7 +5,8 @@ import type { Entity } from "../../src/entities/entity";
 import type { Breach } from "../../src/entities/judge";
 import { formatTag } from "../../src/policy/marker";
 import { formatCondition } from "../../src/policy/marker-condition";
-import type { Condition, Policy } from "../../src/policy/policy";
+import type { Policy } from "../../src/policy/policy";
+import { mapCondition, negated } from "../../src/policy/states";
 import type { Tables } from "../../src/records/environment";
 import type { WriteFinding } from "../../src/records/findings";
 import { describeCause } from "../../src/support/give-up";
@@ -53,7 +54,12 @@ export function protectionText(root: string, policy: Policy): string {
   return `${policy.subject} is ${policy.flag ? `declared ${marker}` : marker} (${placeText(root, policy.place)}${reason})`;
 }
 
-function actionText({ operation, through = [], cascade }: WriteFinding, entity: Entity, { fields }: Breach): string {
+function actionText(
+  root: string,
+  { operation, through = [], cascade, keyPlace }: WriteFinding,
+  entity: Entity,
+  { fields }: Breach,
+): string {
   const what =
     operation === "update" && fields.length > 0
       ? `changes ${listText(fields.map((field) => `${entity.name}.${field}`))}`
@@ -61,16 +67,9 @@ function actionText({ operation, through = [], cascade }: WriteFinding, entity: 
   const action =
     what ?? `${{ insert: "inserts into", update: "updates", delete: "deletes from" }[operation]} ${entity.name}`;
   const origin = through.map(({ name }) => name).join(" → ");
-  if (cascade) return `${action} by ${cascade === "implied" ? "the ORM's default" : "a"} cascade from ${origin}`;
+  const key = keyPlace ? ` (the foreign key at ${placeText(root, keyPlace)})` : "";
+  if (cascade) return `${action} by ${cascade === "implied" ? "the ORM's default" : "a"} cascade from ${origin}${key}`;
   return through.length > 0 ? `${action} through ${origin}` : action;
-}
-
-function negated({ path, test, value }: Condition): Condition {
-  return {
-    path,
-    value,
-    test: ({ truthy: "falsy", falsy: "truthy", equals: "differs", differs: "equals" } as const)[test],
-  };
 }
 
 /** The record as the code names it, for a guard that can be pasted. */
@@ -92,9 +91,10 @@ function adviceText(finding: WriteFinding, entity: Entity, { when, except, subje
   if (when && operation !== "insert") {
     if (route === "bypass" && !cascade)
       return `Rule that state out in the query's own filter: ${formatCondition(negated(when))}.`;
-    const guard = formatCondition({ ...when, path: [recordText(finding, entity), ...when.path] }).replace(
-      / ([=!])= /,
-      " $1== ",
+    const record = recordText(finding, entity);
+    const guard = formatCondition(
+      mapCondition(when, (each) => ({ ...each, path: [record, ...each.path] })),
+      true,
     );
     return `Rule that state out first: if (${guard}) throw ….`;
   }
@@ -118,7 +118,7 @@ export function writeReport({ root }: LintedFile, finding: WriteFinding): Report
   if (!entity || !breach) return [];
   const data = {
     entity: entity.name,
-    action: actionText(finding, entity, breach),
+    action: actionText(root, finding, entity, breach),
     protection: protectionText(root, breach.policy),
     way: wayText(entity.name, trace, node),
     advice: adviceText(finding, entity, breach.policy),

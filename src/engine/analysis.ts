@@ -4,6 +4,7 @@ import type { BlindSpot, Claim } from "../interpreter/domain";
 import { stepsOf } from "../interpreter/mutations";
 import { interpret } from "../interpreter/summarise";
 import { ADAPTERS } from "../libraries/adapters";
+import { migrationsIn } from "../libraries/migrations";
 import { type Settings, settingsKey } from "../policy/settings";
 import { anyOfWords, matcherFor, type Project, projectOf } from "../program/project";
 import type { Tables } from "../records/environment";
@@ -13,7 +14,7 @@ import { memo, weakMemo } from "../support/memo";
 import { isJsxTag } from "../syntax/jsx";
 import { unitOf, unitsOf } from "../syntax/units";
 import { type AnyFinding, type Fault, unknownWrite } from "./findings";
-import { faultOf, gradeOfConstant } from "./grades";
+import { faultsOf, gradeOfConstant } from "./grades";
 import { createServices, type Services, type Setup } from "./services";
 
 /** What one reporting execution leaves. */
@@ -105,17 +106,18 @@ export class Analysis {
       ];
     // Confirming a change to a constant is dear, and one is enough for a site.
     const confirmed = new Set<ts.Node>();
-    const faultsOf = (finding: AnyFinding): Fault[] => {
+    const judged = (finding: AnyFinding): Fault[] => {
       if (finding.kind === "constant" && confirmed.has(finding.site)) return [];
-      const fault = faultOf(services, finding, root, () => isRepeat(services, finding));
-      if (finding.kind === "constant" && fault?.grade === "certain") confirmed.add(finding.site);
-      if (fault && finding.kind === "constant" && isJsxTag(finding.site) && isLent(services, finding))
-        return fault.grade === "certain" ? [{ ...fault, grade: "lent" }] : [];
-      return fault ? [fault] : [];
+      const faults = faultsOf(services, finding, root, () => isRepeat(services, finding));
+      const [fault] = faults;
+      if (!fault || finding.kind !== "constant") return faults;
+      if (fault.grade === "certain") confirmed.add(finding.site);
+      if (!isJsxTag(finding.site) || !isLent(services, finding)) return faults;
+      return fault.grade === "certain" ? [{ ...fault, grade: "lent" }] : [];
     };
     return unitsOf(file).flatMap((unit) =>
       orGiveUp(
-        () => execute(services)(unit).findings.flatMap((each) => orGiveUp(() => faultsOf(each), blindAt(each.site))),
+        () => execute(services)(unit).findings.flatMap((each) => orGiveUp(() => judged(each), blindAt(each.site))),
         blindAt(unit),
       ),
     );
@@ -124,13 +126,18 @@ export class Analysis {
 
 const analyses = weakMemo<ts.Program, Map<string, { schemaVersion: string; analysis: Analysis }>>(() => new Map());
 
-export function analysisOf(program: ts.Program, settings: Settings): Analysis {
-  const [project, key] = [projectOf(program), settingsKey(settings)];
+export function analysisOf(program: ts.Program, settings: Settings, root?: string): Analysis {
+  const [project, key] = [projectOf(program), `${settingsKey(settings)} ${root ?? ""}`];
+  const migrations = root === undefined ? undefined : migrationsIn(root);
   // An editor keeps its program when only a schema file changes.
-  const schemaVersion = ADAPTERS.map((adapter) => adapter.schemaVersion?.(project)).join();
+  const schemaVersion = [
+    ...ADAPTERS.map((adapter) => adapter.schemaVersion?.(project)),
+    root,
+    migrations?.version(),
+  ].join();
   const known = analyses(program).get(key);
   if (known?.schemaVersion === schemaVersion) return known.analysis;
-  const analysis = new Analysis(project, { settings, schemaVersion, isEager: false });
+  const analysis = new Analysis(project, { settings, schemaVersion, migrations, isEager: false });
   analyses(program).set(key, { schemaVersion, analysis });
   return analysis;
 }

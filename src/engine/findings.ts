@@ -33,6 +33,8 @@ export interface Fault<F extends AnyFinding = AnyFinding> {
   readonly grade: Grade;
   /** What allows it where it stands. */
   readonly allowedBy: Allowance | undefined;
+  /** The write in a helper, where the fault is that of a call that lacks a guard. */
+  readonly inHelper?: WriteFinding;
 }
 
 /** A place where the analysis gave up may hold any write, to any entity. */

@@ -3,7 +3,7 @@ import { distance } from "fastest-levenshtein";
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
 import { isInFileOf } from "../entities/entity-builder";
-import { firstMissingField } from "../entities/field-check";
+import { firstImpossibleValue, firstMissingField } from "../entities/field-check";
 import { aliasAround, isTypeDeclaration, missingField, type MissingField } from "../entities/markers";
 import { type Comment, isDocComment, subjectsOf, tagName } from "../entities/tags";
 import type { SchemaComment } from "../libraries/adapter";
@@ -30,7 +30,7 @@ export type BadMarker =
   | { readonly kind: "notDocComment" | "misplaced"; readonly tag: string }
   | { readonly kind: "detached" }
   | { readonly kind: "grammar"; readonly problem: MarkerProblem }
-  | { readonly kind: "missingField"; readonly field: MissingField }
+  | { readonly kind: "missingField" | "impossibleValue"; readonly field: MissingField }
   | { readonly kind: "wrongWord"; readonly word: string; readonly on: "field" | "variable" };
 
 export interface PlacedProblem {
@@ -82,7 +82,9 @@ function wordsProblem(
   const word = on === "entity" ? undefined : Object.entries(words).find(([, isUsed]) => isUsed)?.[0];
   if (word !== undefined && on !== "entity") return { kind: "wrongWord", word, on };
   const field = entity && firstMissingField(services.project, entity, marker);
-  return field && { kind: "missingField", field };
+  if (field) return { kind: "missingField", field };
+  const value = entity && firstImpossibleValue(services.project, entity, marker);
+  return value && { kind: "impossibleValue", field: value };
 }
 
 function ownerOfField({ catalog }: Services, node: ts.Node): Entity | undefined {

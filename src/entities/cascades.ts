@@ -1,7 +1,11 @@
 import { type Fields, named, NO_FIELDS } from "../policy/fields";
+import type { Place } from "../policy/policy";
+import type { DeclaredKey } from "../sql/foreign-keys";
 import { addTo, weakMemo } from "../support/memo";
 import type { Catalog } from "./catalog";
-import type { Entity, Field } from "./entity";
+import { type Entity, type Field, rootsAmong, sqlName } from "./entity";
+import { isSameField } from "./judge";
+import type { Relation } from "./model";
 
 /** What deleting a row does to the rows of another entity. */
 export interface Cascade {
@@ -12,6 +16,8 @@ export interface Cascade {
   readonly through: readonly Entity[];
   /** Some step of it is only the ORM's default. */
   readonly implied: boolean;
+  /** The last key on the way that only a migration declares. */
+  readonly keyPlace?: Place;
 }
 
 export interface Deletion {
@@ -36,26 +42,54 @@ function findReferrers(catalog: Catalog): Map<Entity, { entity: Entity; field: F
 
 const referrersIn = weakMemo(findReferrers);
 
-function directCascades(catalog: Catalog, parent: Entity, how: Deletion): Omit<Cascade, "through">[] {
-  const steps: Omit<Cascade, "through">[] = [];
-  if (how.soft) return steps;
-  for (
-    let owner: Entity | undefined = parent;
-    owner;
-    owner = owner.base?.table === parent.table ? owner.base : undefined
-  ) {
-    for (const { entity, field } of referrersIn(catalog).get(owner) ?? []) {
-      const action = how.emptiesReferrers ? "cascade" : field.relation?.onDelete;
-      const implied = !how.emptiesReferrers && field.relation?.implied === true;
-      if (action === "cascade") steps.push({ entity, operation: "delete", fields: NO_FIELDS, implied });
-      if (action === "setNull") steps.push({ entity, operation: "update", fields: named(field.name), implied });
-    }
-  }
-  for (const { relation } of how.byRecord ? parent.fields : []) {
-    const entity = relation?.removesTarget ? catalog.targetOf(relation) : undefined;
-    if (entity) steps.push({ entity, operation: "delete", fields: NO_FIELDS, implied: false });
-  }
-  return steps;
+type Step = Omit<Cascade, "through">;
+
+const keysByTarget = weakMemo((catalog: Catalog) => {
+  const keys = new Map<string, DeclaredKey[]>();
+  for (const key of catalog.declaredKeys()) addTo(keys, sqlName(key.target), key);
+  return keys;
+});
+
+function stepsBy(action: Relation["onDelete"], entity: Entity, keys: readonly string[], implied: boolean): Step[] {
+  if (action === "cascade") return [{ entity, operation: "delete", fields: NO_FIELDS, implied }];
+  return action === "setNull" ? [{ entity, operation: "update", fields: named(...keys), implied }] : [];
+}
+
+/** What the database does, by the models' relations and by the keys that only the migrations declare. */
+function byDatabase(catalog: Catalog, parent: Entity, { emptiesReferrers }: Deletion): Step[] {
+  const owners = [parent];
+  for (const { base } of owners) if (base && base.table === parent.table) owners.push(base);
+  const modelled = owners
+    .flatMap((owner) => referrersIn(catalog).get(owner) ?? [])
+    .flatMap(({ entity, field: { name, relation } }) =>
+      stepsBy(
+        emptiesReferrers ? "cascade" : relation?.onDelete,
+        entity,
+        [name],
+        !emptiesReferrers && relation?.implied === true,
+      ),
+    );
+  const declared = (keysByTarget(catalog).get(sqlName(parent.table ?? "")) ?? []).flatMap(
+    ({ table, columns, onDelete, place }) =>
+      rootsAmong(catalog.ofTable(table))
+        .flatMap((entity) => stepsBy(emptiesReferrers ? "cascade" : onDelete, entity, columns, false))
+        .map((step) => ({ ...step, keyPlace: place })),
+  );
+  const isAlike = (a: Step, b: Step): boolean =>
+    a.entity === b.entity &&
+    a.operation === b.operation &&
+    a.fields.names.every((name) => b.fields.names.some((other) => isSameField(a.entity, name, other)));
+  const added = declared.filter((step) => !modelled.some((each) => !each.implied && isAlike(each, step)));
+  return [...modelled.filter((step) => !added.some((each) => isAlike(step, each))), ...added];
+}
+
+function directCascades(catalog: Catalog, parent: Entity, how: Deletion): Step[] {
+  const byOrm = (how.byRecord ? parent.fields : []).flatMap(({ relation }) => {
+    const isRemoved = how.soft ? relation?.softRemovesTarget : relation?.removesTarget;
+    const entity = relation && isRemoved ? catalog.targetOf(relation) : undefined;
+    return entity ? stepsBy("cascade", entity, [], false) : [];
+  });
+  return how.soft ? byOrm : [...byDatabase(catalog, parent, how), ...byOrm];
 }
 
 /** Follows deletes transitively, nearest first. */
@@ -71,7 +105,12 @@ export function cascadesOf(catalog: Catalog, deleted: Entity, how: Deletion): Ca
         if (known === false || known === implied) continue;
         impliedOnly.set(step.entity, implied);
       }
-      reached.push({ ...step, implied, through: [...parent.through, parent.entity] });
+      reached.push({
+        ...step,
+        implied,
+        keyPlace: step.keyPlace ?? parent.keyPlace,
+        through: [...parent.through, parent.entity],
+      });
     }
   }
   return reached.slice(1);

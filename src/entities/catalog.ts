@@ -3,6 +3,7 @@ import { type EntityKey, entityKeys, type Settings } from "../policy/settings";
 import { isPlatform, packageOf } from "../program/packages";
 import { anyOfWords, type Project, projectQuery } from "../program/project";
 import { genericOf, isUntyped } from "../program/types";
+import type { DeclaredKey } from "../sql/foreign-keys";
 import { memo, once } from "../support/memo";
 import { extendsClause } from "../syntax/classes";
 import { findAll, nameOf } from "../syntax/nodes";
@@ -16,25 +17,10 @@ import {
   markerOn,
   type TypeDeclaration,
 } from "./markers";
-import type { Model, Relation } from "./model";
+import type { Model, ModelSource, Relation } from "./model";
 import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
 import { isDraftAlias, keepsRecord } from "./type-aliases";
-
-/** What the catalog needs of the libraries in use. */
-export interface ModelSource {
-  /** It is used only in a program that holds one of these, and reads only the calls that they declare. */
-  readonly packages: readonly string[];
-  models(project: Project): readonly Model[];
-  /** Its markers stand in schema files rather than in the code. */
-  readonly hasSchemaFiles?: boolean;
-  /** Any source in which one of the library's own flags counts as a marker has this in it. */
-  readonly markerHint?: RegExp;
-  /** The declarations, or the inner types, behind one of the library's own types. */
-  behindType?(type: ts.Type, project: Project): readonly (ts.Node | ts.Type)[] | undefined;
-  /** A model's declaration, from the type of the value that stands for it: a table, or Prisma's `prisma.order`. */
-  behindModelType?(type: ts.Type, project: Project): ts.Node | undefined;
-}
 
 const MARKER_HINT = /@immutable|\.Immutable\b/i;
 
@@ -54,6 +40,8 @@ export class Catalog {
     private readonly sources: readonly ModelSource[],
     /** Stands for the settings and for the schema files. */
     name: string,
+    /** The foreign keys that the migrations leave. */
+    readonly declaredKeys: () => readonly DeclaredKey[],
   ) {
     this.index = once(() => indexModels(sources.flatMap((source) => source.models(project))));
     this.built = project.query(`entities ${name}`, (key: Model | ts.Node) => this.build(key), { inCycle: undefined });
@@ -152,7 +140,9 @@ export class Catalog {
     const models = this.sources
       .filter((source) => source.hasSchemaFiles)
       .flatMap((source) => source.models(this.project));
-    return models.flatMap((model) => [model, ...model.fields]).flatMap(({ marker }) => marker?.text ?? []);
+    return models
+      .flatMap((model) => [model, ...model.fields])
+      .flatMap(({ marker }) => (marker ? [marker, ...(marker.others ?? [])].map(({ text }) => text) : []));
   }
 
   models(): Entity[] {

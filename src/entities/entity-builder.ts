@@ -6,7 +6,7 @@ import type { Project } from "../program/project";
 import { addTo } from "../support/memo";
 import { nameOf } from "../syntax/nodes";
 import { Entity, type Field, sqlName } from "./entity";
-import { firstMissingField, type Shape } from "./field-check";
+import { firstImpossibleValue, firstMissingField, type Shape, withValues } from "./field-check";
 import { dataMembersOf, markerOn, placeOf } from "./markers";
 import type { DeclaredMarker, Model, ModelField } from "./model";
 
@@ -27,15 +27,17 @@ export function buildEntity(project: Project, settings: Settings, blueprint: Blu
   const table = blueprint.table ?? (model?.sharesTable ? base?.table : undefined);
   const names = [name, ...declarations.flatMap((declaration) => nameOf(declaration) ?? [])];
   const plainFields = fieldsOf(blueprint);
-  const shape: Shape = { name, declarations, fields: plainFields };
+  const shape: Shape = { name, declarations, fields: plainFields, model };
 
   const policyFor = (subject: string, declared: DeclaredMarker | undefined): Policy | undefined => {
     if (!declared || declared === SWITCHED_OFF) return undefined;
     const { marker } = parseMarker(withoutTag(declared.text));
-    const understood: Marker = firstMissingField(project, shape, marker)
-      ? { ...PLAIN_MARKER, reason: marker.reason }
-      : marker;
-    return { ...understood, subject, place: declared.place, flag: declared.flag };
+    const understood: Marker =
+      (firstMissingField(project, shape, marker) ?? firstImpossibleValue(project, shape, marker))
+        ? { ...PLAIN_MARKER, reason: marker.reason }
+        : withValues(project, shape, marker);
+    const others = declared.others?.flatMap((each) => policyFor(subject, each) ?? []);
+    return { ...understood, subject, place: declared.place, flag: declared.flag, others };
   };
 
   const configured = configuredMarkers(settings, names, table, [

@@ -1,5 +1,6 @@
 import type ts from "typescript";
-import type { Condition, Policy } from "../policy/policy";
+import { type Policy, withOthers } from "../policy/policy";
+import { type FieldState, stateFieldsOf } from "../policy/states";
 import { once } from "../support/memo";
 import type { Model, ModelField } from "./model";
 
@@ -56,11 +57,12 @@ export class Entity implements EntityParts {
 
   /** Its own policy, then its fields'. */
   get policies(): Policy[] {
-    return [this, ...this.fields].flatMap(({ policy }) => policy ?? []);
+    return [this, ...this.fields].flatMap(({ policy }) => withOthers(policy));
   }
 
-  get conditions(): Condition[] {
-    return this.policies.flatMap(({ when }) => when ?? []);
+  /** The fields that its `when` markers name. */
+  get stateFields(): FieldState[] {
+    return this.policies.flatMap(({ when }) => (when ? stateFieldsOf(when) : []));
   }
 
   is(other: Entity): boolean {
@@ -93,6 +95,11 @@ export class Entity implements EntityParts {
   fieldsSharing(field: Field): Field[] {
     return this.fields.filter((each) => isSameColumn(each, field));
   }
+}
+
+/** Several classes may share one table, and the root of them speaks for it. */
+export function rootsAmong(entities: readonly Entity[]): Entity[] {
+  return entities.filter((entity) => !entities.some((other) => other !== entity && entity.is(other)));
 }
 
 export function isSameColumn(a: Field, b: Field): boolean {

@@ -1,5 +1,5 @@
 import type { Fields } from "../policy/fields";
-import type { Policy } from "../policy/policy";
+import { type Policy, withOthers } from "../policy/policy";
 import { type Entity, type Field, isSameColumn, sqlName } from "./entity";
 
 export type Operation = "insert" | "update" | "delete";
@@ -17,11 +17,11 @@ export interface Breach {
 
 /** The one place where a write meets a policy. */
 export function judge(entity: Entity, operation: Operation, fields: Fields): Breach[] {
-  const { policy } = entity;
-  if (operation !== "update") {
-    const isForbidden = operation === "insert" ? policy?.readonly : !policy?.deletable;
-    return policy && isForbidden ? [{ policy, fields: [], setsMore: true, uncertain: false }] : [];
-  }
+  const policies = withOthers(entity.policy);
+  if (operation !== "update")
+    return policies
+      .filter(({ readonly, deletable }) => (operation === "insert" ? readonly : !deletable))
+      .map((policy) => ({ policy, fields: [], setsMore: true, uncertain: false }));
   const written = fields.names.filter((name) => !entity.field(name)?.maintained);
   const breaches: Breach[] = [];
   const weigh = (guard: Policy, hit: readonly string[], coversAll: boolean): void => {
@@ -30,14 +30,14 @@ export function judge(entity: Entity, operation: Operation, fields: Fields): Bre
     else if (fields.rest === "unknown") breaches.push({ policy: guard, fields: [], setsMore: true, uncertain: true });
   };
   for (const field of entity.fields) {
-    if (field.policy)
+    for (const policy of withOthers(field.policy))
       weigh(
-        field.policy,
+        policy,
         written.filter((name) => isSameField(entity, name, field.name) && reachesProtected(field, name)),
         false,
       );
   }
-  if (policy) {
+  for (const policy of policies) {
     const hit = written.filter((name) => !policy.except.some((free) => isSameField(entity, name, free)));
     weigh(policy, hit, policy.except.length === 0);
   }

@@ -15,7 +15,7 @@ import {
   nameOf,
 } from "../syntax/nodes";
 import type { DeclaredMarker } from "./model";
-import { tagOn } from "./tags";
+import { tagsOn } from "./tags";
 
 /** Tells from a text whether it may hold the decorator that counts as a marker. */
 export const IMMUTABLE_DECORATOR = /@(?:\w+\.)?Immutable\b/;
@@ -26,8 +26,11 @@ export function placeOf(node: ts.Node, position?: number): Place {
 
 /** The tag on a declaration, or a decorator named `Immutable`. */
 export function markerOn(declaration: ts.Node): DeclaredMarker | undefined {
-  const tag = tagOn(declaration, "immutable");
-  if (tag) return { text: tag.text, place: placeOf(declaration, tag.position) };
+  const [first, ...others] = tagsOn(declaration, "immutable").map(({ text, position }) => ({
+    text,
+    place: placeOf(declaration, position),
+  }));
+  if (first) return { ...first, others };
   const decorator = decoratorsOf(declaration).find(({ expression }) => {
     const name = isCall(expression) ? calleeOf(expression) : expression;
     return (ts.isIdentifier(name) ? name.text : nameOf(name)) === "Immutable";

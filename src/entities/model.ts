@@ -1,6 +1,7 @@
 // What an adapter says about a library's entities. The catalog adds markers, settings and inheritance.
 import type ts from "typescript";
 import type { Place } from "../policy/policy";
+import type { Project } from "../program/project";
 import type { Types } from "../program/types";
 
 /** A marker that is not a tag in the code: an ORM's own flag, or a comment in a schema file. */
@@ -10,6 +11,8 @@ export interface DeclaredMarker {
   readonly place: Place;
   /** How the ORM spells it, such as `update: false`. */
   readonly flag?: string;
+  /** The further tags on the same declaration. */
+  readonly others?: readonly DeclaredMarker[];
 }
 
 export interface Relation {
@@ -29,8 +32,14 @@ export interface Relation {
   readonly implied?: boolean;
   /** The ORM's record-level removal of this row removes the target's rows too. */
   readonly removesTarget?: boolean;
+  /** The same for a soft removal. */
+  readonly softRemovesTarget?: boolean;
+  /** Saving this row updates a nested value that carries the target's key. */
+  readonly updatesTarget?: boolean;
   /** What happens to a row that is taken out of this collection. */
   readonly orphans?: "delete" | "setNull";
+  /** The same, where the side that holds the key has the say. */
+  readonly asOrphan?: "delete" | "setNull" | "keep";
 }
 
 export interface ModelField {
@@ -78,4 +87,19 @@ export interface Model {
   /** The type of a row, where no declaration is one. */
   readonly rowType?: (types: Types) => ts.Type | undefined;
   readonly isView?: boolean;
+}
+
+/** What the catalog needs of the libraries in use. */
+export interface ModelSource {
+  /** It is used only in a program that holds one of these, and reads only the calls that they declare. */
+  readonly packages: readonly string[];
+  models(project: Project): readonly Model[];
+  /** Its markers stand in schema files rather than in the code. */
+  readonly hasSchemaFiles?: boolean;
+  /** Any source in which one of the library's own flags counts as a marker has this in it. */
+  readonly markerHint?: RegExp;
+  /** The declarations, or the inner types, behind one of the library's own types. */
+  behindType?(type: ts.Type, project: Project): readonly (ts.Node | ts.Type)[] | undefined;
+  /** A model's declaration, from the type of the value that stands for it: a table, or Prisma's `prisma.order`. */
+  behindModelType?(type: ts.Type, project: Project): ts.Node | undefined;
 }

@@ -90,10 +90,12 @@ const tagsOfFile = weakMemo((file: ts.SourceFile) => {
   return bySubject;
 });
 
+export function tagsOn(declaration: ts.Node, name: TagName): PlacedTag[] {
+  return (tagsOfFile(declaration.getSourceFile()).get(declaration) ?? []).filter((tag) => tag.name === name);
+}
+
 export function tagOn(declaration: ts.Node, name: TagName): PlacedTag | undefined {
-  return tagsOfFile(declaration.getSourceFile())
-    .get(declaration)
-    ?.find((tag) => tag.name === name);
+  return tagsOn(declaration, name)[0];
 }
 
 export function taggedIn(file: ts.SourceFile, name: TagName): ts.Node[] {

@@ -58,11 +58,11 @@ export class CallSite {
     if (this.declared) return this.declared;
     const { types } = this.context.project;
     const ofMethod = (holder: Operand): readonly ts.Node[] | undefined => {
-      const type = holder.type();
+      const type = holder.realType();
       return type && types.declarationsOf(type, this.name);
     };
     const ofCallable = (callee: Operand): ts.Node[] => {
-      const type = callee.type();
+      const type = callee.realType();
       const signatures = (type ? types.alternatives(type) : []).flatMap((each) =>
         ts.isNewExpression(this.node) ? each.getConstructSignatures() : each.getCallSignatures(),
       );

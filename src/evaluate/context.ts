@@ -4,6 +4,7 @@ import { type Limit, LIMITS } from "../support/limits";
 import { thisContainer } from "../syntax/classes";
 import type { Call } from "../syntax/nodes";
 import type { Operand } from "./operand";
+import type { FragmentReader } from "./text";
 
 /** What one call hands to the function being read. */
 export interface Binding {
@@ -30,6 +31,8 @@ export interface Context {
   readonly needs: Needs;
   /** Set where no marker has a `when`, so that no filter is worth reading. */
   readonly skipsFilters?: boolean;
+  /** Reads the text that a library gives, such as a model's `tableName`. */
+  readonly knownText?: FragmentReader;
   /** How many names and calls were followed to get here. */
   readonly depth: number;
   /** The last of them, and the context that it was read in. */
@@ -82,7 +85,11 @@ function fixedByReceiver({ receiver, call, caller }: Binding, owner: ts.Node, in
   const { types } = caller.project;
   const isOwner = (declaration: ts.Node): boolean => declaration === owner;
   const holder = ts.isNewExpression(call) ? types.at(call) : receiver?.type();
-  return !holder || index < 0 ? holder : types.argumentsFor(holder, isOwner)?.[index];
+  if (!holder || index < 0) return holder;
+  return (
+    types.argumentsFor(holder, isOwner)?.[index] ??
+    caller.project.resolver.implementers.argumentFor(holder, owner, index)
+  );
 }
 
 function fixedByCall({ call, caller }: Binding, index: number): ts.Type | undefined {

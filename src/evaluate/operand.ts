@@ -5,6 +5,7 @@ import { isUntyped, type Types } from "../program/types";
 import {
   argumentsOf,
   type Call,
+  calledName,
   isFunction,
   isUndefined,
   receiverOf,
@@ -55,6 +56,24 @@ export class Operand {
     if (!this.node || !this.written) return this.knownType && concreteType(this.context, this.knownType);
     const own = this.types.at(this.node);
     return concreteType(this.context, isUntyped(own) && this.written !== this.node ? this.types.at(this.written) : own);
+  }
+
+  /** Like `type`, but sees past an `any` on a callback's parameter, and on the calls that follow a cast to it. */
+  realType(): ts.Type | undefined {
+    const type = this.type();
+    const { node, types } = this;
+    if (!node || !type || !isUntyped(type)) return type;
+    const declaration = ts.isIdentifier(node) ? this.declaration() : undefined;
+    if (declaration && ts.isParameter(declaration)) return types.expectedOf(declaration) ?? type;
+    const inner = ts.isCallExpression(node) && this.sources().length === 0 ? following(this.context, node) : undefined;
+    if (!inner || !ts.isCallExpression(node)) return type;
+    const receiver = receiverOf(node);
+    const [signature] = new Operand(inner, receiver ?? node.expression).find((each) => {
+      const held = each.realType();
+      const callable = held && receiver ? types.property(held, calledName(node) ?? "") : held;
+      return callable && types.alternatives(callable).flatMap((alternative) => alternative.getCallSignatures());
+    });
+    return signature?.getReturnType() ?? type;
   }
 
   /** One step back: the expressions this one may get its value from. */

@@ -70,7 +70,11 @@ class TextReader {
     if (!node) return this.byType(operand);
     if (this.reading.has(node) || exceeds(operand.context, "textParts", this.parts++)) return [HOLE];
     this.reading.add(node);
-    const texts = this.fragment?.(operand) ?? this.spelled(operand, node) ?? this.followed(operand);
+    const texts =
+      this.fragment?.(operand) ??
+      operand.context.knownText?.(operand) ??
+      this.spelled(operand, node) ??
+      this.followed(operand);
     this.reading.delete(node);
     return texts;
   }

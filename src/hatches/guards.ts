@@ -45,7 +45,7 @@ function findGuarding(project: Project, hatches: Hatches, entity: Entity): Guard
   const bodyOf = (member: ts.Node): ts.Node => unwrap(initializerOf(member) ?? (member as ts.Expression));
   const isCode = (member: ts.Node): boolean =>
     ts.isMethodDeclaration(member) || ts.isGetAccessor(member) || isFunction(bodyOf(member));
-  const dataOfState = new Set([...(entity.policy?.except ?? []), ...entity.conditions.flatMap(({ path }) => path)]);
+  const dataOfState = new Set([...(entity.policy?.except ?? []), ...entity.stateFields.flatMap(({ path }) => path)]);
   const mayBeFlag = (name: string): boolean =>
     members.some((member) => !isCode(member) && nameOf(member) === name) &&
     !dataOfState.has(name) &&

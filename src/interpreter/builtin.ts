@@ -24,6 +24,8 @@ export interface Builtin {
   readonly returns?:
     | "subject"
     | "element"
+    /** What lies at the dotted path that the next argument spells. */
+    | "part"
     /** A new list of the same elements, and of those among its arguments. */
     | "elements"
     | "joined"

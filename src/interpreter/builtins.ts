@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { contextOf } from "../evaluate/context";
 import { Operand } from "../evaluate/operand";
-import { entriesOf } from "../evaluate/structure";
+import { entriesOf, itemsOf } from "../evaluate/structure";
 import { isUntyped, mayBeObject } from "../program/types";
 import { LIMITS } from "../support/limits";
 import { type Access, argumentsOf, type Call, calleeOf, isAccess, keyOf, unwrap } from "../syntax/nodes";
@@ -109,6 +109,16 @@ function asMethod(
   if (name === undefined || !builtin || !isAccess(callee)) return undefined;
   const nodes = argumentsOf(call);
   const rest = spread ? [...args, spread] : args;
+  if (builtin.subject === 0)
+    return {
+      call,
+      builtin,
+      subject: rest[0] ?? NOTHING,
+      subjectNode: nodes[0],
+      rest: [],
+      restNodes: [],
+      method: callee,
+    };
   return {
     call,
     builtin,
@@ -130,13 +140,7 @@ function change(exec: Execution, use: Use, kind: Mutation["kind"]): void {
   for (const source of builtin.merges === "deep" ? restNodes : [])
     mergeDeeply(exec, subject, operand(source), inner, 1);
   const [pathNode] = builtin.key !== undefined && kind === "merge" ? restNodes : [];
-  const path =
-    (pathNode &&
-      operand(pathNode)
-        .string()
-        ?.split(/[.[\]]+/)
-        .filter(Boolean)) ??
-    [];
+  const path = (pathNode && keysIn(operand(pathNode))) ?? [];
   if (path.length > 1)
     mutate(
       exec,
@@ -152,6 +156,12 @@ function change(exec: Execution, use: Use, kind: Mutation["kind"]): void {
       unionOf(rest.slice(builtin.key === undefined ? builtin.keeps : builtin.keeps - 1), (value) => value),
     );
   if (kind === "reorder" || builtin.shrinks || builtin.keeps === 0) forgetPositions(exec, subject);
+}
+
+/** `a.b[0]`, or `["a", "b", 0]`. */
+function keysIn(path: Operand): string[] | undefined {
+  const keys = itemsOf(path).map((item) => item.literal());
+  return keys.includes(undefined) ? undefined : keys.flatMap((key) => String(key).split(/[.[\]]+/)).filter(Boolean);
 }
 
 function mergeShallowly(exec: Execution, targets: Value, sources: readonly Value[]): void {
@@ -234,7 +244,11 @@ function runCallback(exec: Execution, { call, builtin, subject, subjectNode, res
   return { elements: builtin.selects ? selected(exec, elements, passed) : elements, results };
 }
 
-function resultOf(exec: Execution, { call, builtin, subject, rest }: Use, { elements, results }: Outcome): Value {
+function resultOf(
+  exec: Execution,
+  { call, builtin, subject, rest, restNodes }: Use,
+  { elements, results }: Outcome,
+): Value {
   const list = (items: Value): Value => [listOf(exec, call, [], items)];
   // An argument may be a list or a single item, and only a list that was made here is known to be one.
   const flatten = (value: Value): Value =>
@@ -247,6 +261,10 @@ function resultOf(exec: Execution, { call, builtin, subject, rest }: Use, { elem
       return subject;
     case "element":
       return elements;
+    case "part": {
+      const path = keysIn(new Operand(contextOf(exec.project), restNodes[0]));
+      return path?.reduce((value, key) => read(exec, value, key), subject) ?? exec.unknown(call);
+    }
     case "elements":
       return list(elements);
     case "joined":

@@ -9,7 +9,7 @@ import type { Execution } from "./execution";
 import type { AbstractObject, Value } from "./heap";
 import type { Trait } from "./state";
 import type { Summaries } from "./summaries";
-import type { CallTrace, Mutation } from "./summary";
+import type { CallTrace, Fact, Mutation } from "./summary";
 
 /** Something that a domain found. Each adds its own kinds. */
 export interface Finding {
@@ -83,4 +83,6 @@ export interface WatchedFields {
   readonly hasAny: boolean;
   /** With `presence`, it only matters whether the field is set. */
   of(field: string): "value" | "presence" | undefined;
+  /** What else is known once this is. */
+  consequencesOf(fact: Fact): Fact[];
 }

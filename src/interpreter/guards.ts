@@ -73,8 +73,8 @@ function watchedIn(exec: Execution, expression: ts.Expression): Value {
   return objects;
 }
 
-function about(objects: Value, constraint: Constraint): Fact[] {
-  return objects.map((object) => ({ object, constraint }));
+function about({ env }: Execution, objects: Value, constraint: Constraint): Fact[] {
+  return objects.flatMap((object) => [{ object, constraint }, ...env.watched.consequencesOf({ object, constraint })]);
 }
 
 function among(exec: Execution, subject: ts.Expression, candidates: () => Operand[], holds: boolean): Fact[] {
@@ -86,7 +86,7 @@ function among(exec: Execution, subject: ts.Expression, candidates: () => Operan
   const literals = objects.length > 0 ? candidates().map(valueOf) : [];
   const known = literals.filter((literal) => literal !== undefined);
   if (known.length === 0 || (holds && known.length < literals.length)) return [];
-  return about(objects, holds ? exactly(...known) : opposite(exactly(...known)));
+  return about(exec, objects, holds ? exactly(...known) : opposite(exactly(...known)));
 }
 
 function factsOf(exec: Execution, condition: ts.Expression, holds: boolean, depth: number): readonly Fact[] {
@@ -101,7 +101,7 @@ function factsOf(exec: Execution, condition: ts.Expression, holds: boolean, dept
   const outcome = exec.outcomes.get(node);
   if (outcome) return holds ? outcome.whenTrue : outcome.whenFalse;
   if (isCall(node)) return factsOfCall(exec, node, holds, depth + 1);
-  const direct = about(watchedIn(exec, node), holds ? TRUTHY : FALSY);
+  const direct = about(exec, watchedIn(exec, node), holds ? TRUTHY : FALSY);
   const variable = ts.isIdentifier(node) && direct.length === 0 ? declarationOf(node) : undefined;
   const saved = variable && exec.variables.has(variable) ? initializerOf(variable) : undefined;
   return variable && saved && reassignmentsOf(variable).length === 0 ? factsOf(exec, saved, holds, depth + 1) : direct;
@@ -211,7 +211,7 @@ export function assumeAsserted(exec: Execution, call: Call): void {
 export function noteReturn(exec: Execution, expression: ts.Expression | undefined): void {
   const { frame, state } = exec;
   const known = [...state.changedCells()].flatMap(({ object, trait }) =>
-    object && trait === KNOWN_VALUE ? about([object], state.trait(object, KNOWN_VALUE)) : [],
+    object && trait === KNOWN_VALUE ? about(exec, [object], state.trait(object, KNOWN_VALUE)) : [],
   );
   const outcome = (earlier: readonly Fact[] | undefined, holds: boolean): readonly Fact[] | undefined => {
     if (expression ? expression.kind === (holds ? SyntaxKind.FalseKeyword : SyntaxKind.TrueKeyword) : holds)

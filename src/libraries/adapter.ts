@@ -1,7 +1,7 @@
 import type ts from "typescript";
-import type { ModelSource } from "../entities/catalog";
 import type { Entity } from "../entities/entity";
 import type { Operation } from "../entities/judge";
+import type { ModelSource } from "../entities/model";
 import type { CallSite } from "../evaluate/call-site";
 import type { Operand } from "../evaluate/operand";
 import type { Texts } from "../evaluate/text";
@@ -71,6 +71,8 @@ export type Result =
       readonly many?: boolean;
       /** Fields that the call has set in memory, which the next save sends. */
       readonly unsaved?: Fields;
+      /** Collections of which the filter has loaded only some rows. */
+      readonly partial?: readonly string[];
     }
   | { readonly kind: "copy" }
   | { readonly kind: "part"; readonly of: Operand; readonly path: readonly string[] }

@@ -12,12 +12,22 @@ export interface Covered {
 export const COVERED: readonly Covered[] = [
   { title: "TypeORM", packages: ["typeorm"], versions: ["0.3", "1"], needsTypes: true },
   { title: "Prisma", packages: ["@prisma/client"], versions: ["6", "7"], needsTypes: true },
-  { title: "Drizzle", packages: ["drizzle-orm"], versions: ["0.45"], needsTypes: true },
-  { title: "Sequelize", packages: ["sequelize"], versions: ["6"], needsTypes: true },
-  { title: "MikroORM", packages: ["@mikro-orm/core"], versions: ["6"], needsTypes: true },
+  { title: "Drizzle", packages: ["drizzle-orm"], versions: ["0.45", "1"], needsTypes: true },
+  { title: "Sequelize", packages: ["sequelize", "@sequelize/core"], versions: ["6", "7"], needsTypes: true },
+  { title: "MikroORM", packages: ["@mikro-orm/core"], versions: ["6", "7"], needsTypes: true },
   { title: "Mongoose", packages: ["mongoose"], versions: ["9"], needsTypes: true },
   { title: "Kysely", packages: ["kysely"], versions: ["0.28"], needsTypes: true },
   { title: "Knex", packages: ["knex"], versions: ["3"], needsTypes: true },
+  { title: "Objection", packages: ["objection"], versions: ["4"], needsTypes: true },
+  { title: "MongoDB", packages: ["mongodb"], versions: ["7"], needsTypes: true },
+  { title: "Supabase", packages: ["@supabase/supabase-js"], versions: ["2"], needsTypes: true },
+  { title: "Firestore", packages: ["@google-cloud/firestore"], versions: ["9"], needsTypes: true },
+  {
+    title: "DynamoDB",
+    packages: ["@aws-sdk/client-dynamodb", "@aws-sdk/lib-dynamodb"],
+    versions: ["3"],
+    needsTypes: true,
+  },
   { title: "node-postgres", packages: ["pg"], versions: ["8"], needsTypes: true },
   { title: "Postgres.js", packages: ["postgres"], versions: ["4"], needsTypes: true },
   { title: "mysql2", packages: ["mysql2"], versions: ["3"], needsTypes: true },
@@ -27,9 +37,8 @@ export const COVERED: readonly Covered[] = [
 
 /** Libraries that write to a database through calls that no adapter reads. */
 export const NOT_COVERED: readonly string[] = `
-  @aws-sdk/client-dynamodb @aws-sdk/lib-dynamodb @supabase/supabase-js firebase-admin objection
   @adonisjs/lucid @azure/cosmos @elastic/elasticsearch @google-cloud/datastore @instantdb/admin @nozbe/watermelondb
-  @opensearch-project/opensearch @planetscale/database @typegoose/typegoose @xata.io/client @zenstackhq/orm appwrite arangojs
+  @opensearch-project/opensearch @typegoose/typegoose @xata.io/client @zenstackhq/orm appwrite arangojs
   bookshelf cassandra-driver convex couchbase dexie dynamodb-toolbox dynamoose edgedb electrodb faunadb gel nano neo4j-driver
   node-appwrite orchid-orm pocketbase pouchdb realm rethinkdb rxdb surrealdb waterline zapatos`
   .trim()

@@ -9,7 +9,7 @@ import { HOLE } from "../sql/nodes";
 import type { Adapter, CallReader } from "./adapter";
 import { fragmentsOf, identifierTexts, parametersIn, statementTexts, taggedTexts, withPlaceholders } from "./sql-text";
 
-const noModels = (): [] => [];
+export const noModels = (): [] => [];
 
 function valuesOf(call: CallSite): Operand {
   return call.arg(1).exists ? call.arg(1) : propertyOf(call.arg(0), "values");
@@ -20,7 +20,7 @@ function assignmentsOf({ names, rest }: Fields): Texts {
 }
 
 /** Cursors, streams and `sql` tags of other packages wrap the text in an object. */
-const wrappedText: FragmentReader = (operand) => {
+export const wrappedText: FragmentReader = (operand) => {
   const { node, context } = operand;
   if (node && ts.isNewExpression(node) && node.arguments?.[0])
     return statementTexts(operand.at(node.arguments[0]), ["text"]);

@@ -1,4 +1,4 @@
-import type ts from "typescript";
+import ts from "typescript";
 import type { Catalog } from "../entities/catalog";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
 import { concreteType } from "../evaluate/context";
@@ -7,6 +7,7 @@ import { isString, itemsOf } from "../evaluate/structure";
 import { textsOf } from "../evaluate/text";
 import { declaredAs } from "../program/packages";
 import { HOLE } from "../sql/nodes";
+import { isAccess, keyOf, unwrap } from "../syntax/nodes";
 
 /** The ways in which a call names its entity. Each follows the operand until it finds one. */
 export class Entities {
@@ -54,6 +55,20 @@ export class Entities {
     return itemsOf(table)
       .flatMap((item) => textsOf(item))
       .flatMap((name) => this.ofTableName(name));
+  }
+
+  /** `Order.tableName`, `Order.getTableName()` and `orders.metadata.tableName`. */
+  tableNamesIn(operand: Operand): string[] | undefined {
+    const access = operand.node && ts.isCallExpression(operand.node) ? operand.node.expression : operand.node;
+    if (!access || !isAccess(access) || !/^(?:tableName|tablePath|getTableName)$/.test(keyOf(access) ?? ""))
+      return undefined;
+    const holder = unwrap(access.expression);
+    const entities =
+      isAccess(holder) && keyOf(holder) === "metadata"
+        ? this.ofTypeArgument(operand.at(holder.expression), ["typeorm"], ["Repository"])
+        : this.ofModel(operand.at(holder));
+    const names = entities.flatMap(({ table }) => table ?? []);
+    return names.length > 0 ? names : undefined;
   }
 
   ofTableName(text: string): Entity[] {

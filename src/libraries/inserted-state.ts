@@ -2,17 +2,16 @@ import type { Entity } from "../entities/entity";
 import { isSameField } from "../entities/judge";
 import type { Operand } from "../evaluate/operand";
 import { fieldsOf, itemsOf } from "../evaluate/structure";
-import { lockedValues } from "../policy/constraint";
 import { allOf, anyOf, isIn, not, type Predicate, UNKNOWN } from "../policy/predicate";
 
 function stateOf(entity: Entity, row: Operand): Predicate {
   const { names, rest, assigned } = fieldsOf(row);
   return allOf(
-    entity.conditions.map((condition) => {
+    entity.stateFields.map((condition) => {
       const [field = "", ...deeper] = condition.path;
       const name = names.find((each) => isSameField(entity, each, field));
       if (deeper.length > 0 || (name === undefined && rest !== "none")) return UNKNOWN;
-      const known = name === undefined ? lockedValues(condition) : assigned?.(name);
+      const known = name === undefined ? condition.locked : assigned?.(name);
       const among = known && isIn(condition.path, known.values);
       return !among ? UNKNOWN : known.oneOf === (name !== undefined) ? among : not(among);
     }),

@@ -22,7 +22,7 @@ function namesField(filter: Predicate, entity: Entity, name: string): boolean {
 
 /** A filter that speaks of the marker's state is judged on its own. */
 export function namesState(filter: Predicate, entity: Entity): boolean {
-  const paths = entity.conditions.flatMap(({ path }) => path[0] ?? []);
+  const paths = entity.stateFields.flatMap(({ path }) => path[0] ?? []);
   return paths.some((name) => namesField(filter, entity, name));
 }
 
@@ -87,7 +87,9 @@ function keyedRecord(write: KeyedWrite, lookup: Entities, readLoad: LoadReader):
 
 /** The record that `invoiceId: invoice.id` names, for a marker that says `when invoice.sent`. */
 function keyedParent(write: KeyedWrite, lookup: Entities, readLoad: LoadReader): Write["parent"] {
-  const link = write.entity.field(write.entity.policy?.when?.path[0] ?? "");
+  const link = write.entity.field(
+    write.entity.stateFields.find(({ path }) => write.entity.field(path[0] ?? "")?.relation)?.path[0] ?? "",
+  );
   const entity = link?.relation?.holdsKey ? lookup.catalog.targetOf(link.relation) : undefined;
   const key = write.equalities.find(({ name = "" }) => {
     const field = write.entity.field(name);
@@ -135,7 +137,7 @@ export function withKeyedRecord(
     record,
     byKey,
   } = write;
-  if (!entity || other || !where || record || byKey || entity.conditions.length === 0) return write;
+  if (!entity || other || !where || record || byKey || entity.stateFields.length === 0) return write;
   const equalities = entriesIn(entity, where);
   const keys =
     entity.keys.length > 0 ? primaryKeyIn(entity, equalities) : equalities.filter(({ name }) => name === "id");

@@ -5,6 +5,7 @@ import type { Context } from "../evaluate/context";
 import type { Settings } from "../policy/settings";
 import { declaredAs } from "../program/packages";
 import type { Project } from "../program/project";
+import type { DeclaredKey } from "../sql/foreign-keys";
 import { addTo } from "../support/memo";
 import { type Call, calledName, type FunctionNode } from "../syntax/nodes";
 import type { Adapter, NewRecord, Reading, Write } from "./adapter";
@@ -23,11 +24,12 @@ export class Libraries {
     settings: Settings,
     /** Stands for the settings and for the schema files. */
     name: string,
+    declaredKeys: () => readonly DeclaredKey[],
   ) {
     this.adapters = ADAPTERS.filter(
       (adapter) => adapter.isUsedIn?.(project) ?? adapter.packages.some((name) => project.packages.has(name)),
     );
-    this.entities = new Entities(new Catalog(project, settings, this.adapters, name));
+    this.entities = new Entities(new Catalog(project, settings, this.adapters, name, declaredKeys));
     for (const adapter of this.adapters)
       for (const method of Object.keys(adapter.calls)) addTo(this.byName, method, adapter);
   }
@@ -49,7 +51,7 @@ export class Libraries {
   }
 
   read(context: Context, call: Call): Reading | undefined {
-    const site = new CallSite(context, call);
+    const site = new CallSite({ ...context, knownText: (operand) => this.entities.tableNamesIn(operand) }, call);
     const reading = this.byAdapter(site);
     const keyed = (write: Write): Write => withKeyedRecord(write, site, this.entities, (load) => this.byAdapter(load));
     return reading?.writes ? { ...reading, writes: reading.writes.map(keyed) } : reading;

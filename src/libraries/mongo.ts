@@ -106,6 +106,10 @@ const bulkWrite: MongoWrite = (entities, arg, query) => {
   );
 };
 
+export function replacesAll(entities: readonly Entity[]): Write[] {
+  return [...deletes(entities), ...updates(entities, ALL_FIELDS), ...inserts(entities)];
+}
+
 /** `$out` replaces the collection that it names, and `$merge` upserts into it. Every other stage only reads. */
 export function pipelineWrites(stages: readonly Operand[], ofCollection: (name: Operand) => Entity[]): Write[] {
   const target = (spec: Operand): Entity[] => {
@@ -119,7 +123,7 @@ export function pipelineWrites(stages: readonly Operand[], ofCollection: (name: 
     .flatMap(({ name, value }) => {
       if (!value.node || (name !== "$out" && name !== "$merge")) return [];
       const entities = target(value);
-      if (name === "$out") return [...deletes(entities), ...updates(entities, ALL_FIELDS), ...inserts(entities)];
+      if (name === "$out") return replacesAll(entities);
       const matched = propertyOf(value, "whenMatched");
       const keeps = ["keepExisting", "fail"].includes(matched.string() ?? "");
       const fields = keeps ? NO_FIELDS : matched.exists && !isString(matched) ? updatedFields(matched) : ALL_FIELDS;

@@ -1,5 +1,5 @@
 import type { Catalog } from "../entities/catalog";
-import { UNKNOWN_TABLE } from "../entities/entity";
+import { rootsAmong, UNKNOWN_TABLE } from "../entities/entity";
 import { TOO_MANY } from "../evaluate/text";
 import { exactly } from "../policy/constraint";
 import { ALL_FIELDS, type Fields } from "../policy/fields";
@@ -29,9 +29,7 @@ function fieldsOf({ columns = [], moreColumns, assigned }: SqlWrite): Fields {
 }
 
 function writesOf(catalog: Catalog, write: SqlWrite): Write[] {
-  const named = write.table === null ? [UNKNOWN_TABLE] : catalog.ofTable(write.table);
-  // Several classes may share one table, and the root of them speaks for it.
-  const entities = named.filter((entity) => !named.some((other) => other !== entity && entity.is(other)));
+  const entities = write.table === null ? [UNKNOWN_TABLE] : rootsAmong(catalog.ofTable(write.table));
   const { where } = write;
   switch (write.operation) {
     case "insert":

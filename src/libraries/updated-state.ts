@@ -9,7 +9,7 @@ export function updatedState({
   where = UNKNOWN,
 }: Pick<Write, "entities" | "fields" | "where">): Predicate {
   const states = entities.flatMap((entity) =>
-    entity.conditions.flatMap(({ path }): Predicate | [] => {
+    entity.stateFields.flatMap(({ path }): Predicate | [] => {
       const name = fields.names.find((each) => path[0] !== undefined && isSameField(entity, each, path[0]));
       if (name === undefined) return [];
       const known = path.length === 1 ? fields.assigned?.(name) : undefined;

@@ -1,5 +1,6 @@
 // The vocabulary that adapters build their readings from.
-import type { Entity } from "../entities/entity";
+import type { Entity, Field } from "../entities/entity";
+import type { Relation } from "../entities/model";
 import { type Fields, named, NO_FIELDS, setsNothing, withoutFields } from "../policy/fields";
 import type { Reading, Write } from "./adapter";
 import type { Entities } from "./entities";
@@ -53,6 +54,12 @@ export function restores(entities: readonly Entity[], details?: Details): Write[
   return updates(entities, named(...(columns.length > 0 ? columns : ["deletedAt"])), details);
 }
 
+/** What a save does to a row that was taken out of this collection. */
+export function orphanAction({ catalog }: Entities, owner: Entity, field: Field): Relation["orphans"] {
+  const action = catalog.keyHolderOf(owner, field)?.field.relation?.asOrphan ?? field.relation?.orphans;
+  return action === "keep" ? undefined : action;
+}
+
 /** Linking or unlinking two records updates the side that holds the key. Unlinking may delete an orphan. */
 export function relinks(
   lookup: Entities,
@@ -66,7 +73,7 @@ export function relinks(
     const holder = field && lookup.catalog.keyHolderOf(owner, field);
     if (!holder) return [];
     const onChild = { route: details?.route ?? "bypass", through: owner, parent: details?.parent };
-    const isOrphaned = details?.unlinks === true && field.relation?.orphans === "delete";
+    const isOrphaned = details?.unlinks === true && orphanAction(lookup, owner, field) === "delete";
     return isOrphaned ? deletes([holder.entity], onChild) : updates([holder.entity], named(holder.field.name), onChild);
   });
 }

@@ -1,4 +1,4 @@
-import type { Condition } from "./policy";
+import type { Comparison } from "./policy";
 import type { Literal, Predicate } from "./predicate";
 
 /** What is known of one field's value: it is one of `values`, or none of them. */
@@ -47,8 +47,8 @@ export function excludes(a: Constraint, b: Constraint, domain: () => Constraint 
   return isEmpty(common) || (a !== ANY_VALUE && isEmpty(both(common, domain())));
 }
 
-/** The values in which a condition holds. */
-export function lockedValues({ test, value = null }: Condition): Constraint {
+/** The values in which a comparison holds. */
+export function lockedValues({ test, value = null }: Comparison): Constraint {
   if (test === "truthy" || test === "falsy") return test === "truthy" ? TRUTHY : FALSY;
   return test === "equals" ? exactly(value) : opposite(exactly(value));
 }
@@ -72,12 +72,4 @@ export function constraintOf(
       return (filter.kind === "all") === holds ? parts.reduce(both) : parts.reduce(either, NO_VALUE);
     }
   }
-}
-
-/** Whether one of the others holds wherever the first does. An absent condition always holds. */
-export function implies(first: Condition | undefined, others: readonly (Condition | undefined)[]): boolean {
-  const isSamePath = (other: Condition): boolean => other.path.join() === first?.path.join();
-  return others.some(
-    (other) => !other || (first && isSamePath(other) && excludes(lockedValues(first), opposite(lockedValues(other)))),
-  );
 }

@@ -3,7 +3,19 @@ export const KEYWORDS = ["readonly", "deletable", "except", "when"] as const;
 export type Keyword = (typeof KEYWORDS)[number];
 
 export interface MarkerToken {
-  readonly kind: "path" | "string" | "number" | "operator" | "not" | "comma" | "openQuote" | "other";
+  readonly kind:
+    | "path"
+    | "string"
+    | "number"
+    | "operator"
+    | "not"
+    | "comma"
+    | "and"
+    | "or"
+    | "open"
+    | "close"
+    | "openQuote"
+    | "other";
   /** As written; for a string, its value. */
   readonly text: string;
   readonly start: number;
@@ -27,6 +39,10 @@ const SHAPES: readonly (readonly [MarkerToken["kind"], RegExp])[] = [
   ["operator", /!==?|={1,3}|<>|≠/y],
   ["not", /!/y],
   ["comma", /,/y],
+  ["and", /&&/y],
+  ["or", /\|\|/y],
+  ["open", /\(/y],
+  ["close", /\)/y],
   ["other", /(?:(?!--)[^\s,—–])+/uy],
 ];
 /** Editors curl quotes, and do not always curl both ends. */

@@ -135,7 +135,7 @@ function readCondition(tokens: readonly MarkerToken[], start: number, text: stri
 function endsCondition(tokens: readonly MarkerToken[], at: number, start: number): boolean {
   if (tokens[at]?.kind === "comma") return at + 1 === tokens.length || keywordOf(tokens[at + 1]) !== undefined;
   const previous = tokens[at - 1]?.kind;
-  const isOperand = at === start || previous === "not" || previous === "operator";
+  const isOperand = at === start || ["not", "operator", "and", "or", "open"].includes(previous ?? "");
   return !isOperand && keywordOf(tokens[at]) !== undefined;
 }
 

@@ -29,6 +29,14 @@ export function isIn(path: readonly string[], values: readonly Literal[]): Predi
   return { kind: "in", path, values };
 }
 
+/** The same filter, with a `not` at its top moved one level down. */
+export function withoutOuterNot(filter: Predicate): Predicate {
+  if (filter.kind !== "not") return filter;
+  const { part } = filter;
+  if (part.kind === "not") return withoutOuterNot(part.part);
+  return "parts" in part ? (part.kind === "all" ? anyOf : allOf)(part.parts.map(not)) : filter;
+}
+
 /** The same filter with each comparison replaced. */
 export function mapComparisons(
   filter: Predicate,

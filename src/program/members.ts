@@ -15,6 +15,8 @@ export interface Members {
   readonly getters: ByName;
   /** Class fields with an initializer or an annotation, and `this.name = …` assignments. */
   readonly fields: ByName;
+  /** Classes and interfaces, by each name that they extend or implement. */
+  readonly heirs: ByName;
 }
 
 function mayBeFunction(value: ts.Node | undefined): boolean {
@@ -51,12 +53,21 @@ function groupOf(node: ts.Node): keyof Members | undefined {
   }
 }
 
+/** The name that the declaration has in its own file. */
+function writtenName(expression: ts.Expression): string {
+  if (!ts.isIdentifier(expression)) return nameOf(expression) ?? "";
+  const declaration = declarationOf(expression);
+  return ((declaration && ts.isImportSpecifier(declaration) ? declaration.propertyName : undefined) ?? expression).text;
+}
+
 const membersOfFile = weakMemo((file: ts.SourceFile) => {
   const found: [keyof Members, string, ts.Node][] = [];
   walk(file, (node) => {
     const group = groupOf(node);
     const name = group && nameOf(node);
     if (group && name !== undefined) found.push([group, name, node]);
+    for (const { types } of (node as Partial<ts.ClassDeclaration>).heritageClauses ?? [])
+      for (const { expression } of types) found.push(["heirs", writtenName(expression), node]);
     const isType = node.kind >= SyntaxKind.FirstTypeNode && node.kind <= SyntaxKind.LastTypeNode;
     return !isType && node.kind !== SyntaxKind.InterfaceDeclaration && node.kind !== SyntaxKind.ImportDeclaration;
   });
@@ -74,6 +85,7 @@ export function indexMembers(files: readonly ts.SourceFile[], revision: Revision
     methods: new Map(),
     getters: new Map(),
     fields: new Map(),
+    heirs: new Map(),
   };
   for (const file of files) for (const [group, name, node] of membersOfFile(file)) addTo(index[group], name, node);
   revision.assume(memberNames);
@@ -84,5 +96,10 @@ export function indexMembers(files: readonly ts.SourceFile[], revision: Revision
       return members.get(name);
     },
   });
-  return { methods: byName(index.methods), getters: byName(index.getters), fields: byName(index.fields) };
+  return {
+    methods: byName(index.methods),
+    getters: byName(index.getters),
+    fields: byName(index.fields),
+    heirs: byName(index.heirs),
+  };
 }

@@ -29,6 +29,7 @@ import {
   unwrap,
 } from "../syntax/nodes";
 import { assignmentTo, bindingRoot, declarationOf, reassignmentsOf } from "../syntax/scope";
+import { Implementers } from "./implementers";
 import type { ByName, Members } from "./members";
 import { packageOf } from "./packages";
 import type { Revision } from "./revision";
@@ -58,11 +59,15 @@ function isExportOnly(declaration: ts.Node): boolean {
 
 /** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
 export class Resolver {
+  readonly implementers: Implementers;
+
   constructor(
     private readonly types: Types,
     private readonly members: () => Members,
     private readonly revision: Revision,
-  ) {}
+  ) {
+    this.implementers = new Implementers(types, members);
+  }
 
   /** A variable, an import, a module's export or a static member. Needs no types. */
   referent(expression: ts.Expression): Referent {
@@ -177,31 +182,15 @@ export class Resolver {
     return named && memberNamed(membersByName(named).get(name) ?? [], name);
   }
 
-  /** The interface that declares a method may have more implementers than the one that the receiver has. */
   private implementersAt(callee: ts.Expression, signature: ts.Node): readonly ts.Node[] {
-    const all = this.implementersOf(signature);
-    const types = all.length > 1 && isAccess(callee) ? this.types.alternatives(this.types.at(callee.expression)) : [];
-    const contracts = types.flatMap((type) => type.getSymbol()?.declarations ?? []);
-    const fitting = all.filter((method) => contracts.some((contract) => this.ancestorsOf(method.parent).has(contract)));
-    return (fitting.length > 0 ? fitting : all).map((method) =>
-      unwrap(initializerOf(method) ?? (method as ts.Expression)),
-    );
+    if (!isAccess(callee) || !(ts.isTypeElement(signature) || ts.isClassElement(signature))) return [];
+    const members = this.implementers
+      .behind(this.types.at(callee.expression), signature)
+      .flatMap((owner) => this.inheritedMember(owner, nameOf(signature) ?? "") ?? []);
+    return [
+      ...new Set(members.map((member): ts.Node => unwrap(initializerOf(member) ?? (member as ts.Expression)))),
+    ].filter(isFunction);
   }
-
-  private readonly implementersOf = memo((signature: ts.Node): readonly ts.Node[] => {
-    const contract = ts.isTypeLiteralNode(signature.parent) ? signature.parent.parent : signature.parent;
-    const methods = this.members().methods.get(nameOf(signature) ?? "") ?? [];
-    return methods.filter(({ parent }) => ts.isClassLike(parent) && this.ancestorsOf(parent).has(contract));
-  });
-
-  /** A class or an interface, and all that it extends or implements. */
-  private readonly ancestorsOf = memo((owner: ts.Node): ReadonlySet<ts.Node> => {
-    const ancestors = new Set([owner]);
-    for (const { heritageClauses = [] } of ancestors as Set<ts.ClassDeclaration>)
-      for (const { expression } of [...heritageClauses].flatMap(({ types }) => types))
-        for (const each of this.types.declarationsAt(expression)) ancestors.add(each);
-    return ancestors;
-  });
 
   private superclassAt(node: ts.Node): ClassNode | undefined {
     const owner = this.classOfThis(node);

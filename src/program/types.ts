@@ -45,6 +45,21 @@ export class Types {
     return this.checker.getApparentType(type).getProperty(name);
   }
 
+  /** The type of the value that a declaration's name stands for: an enum's object, and not one of its members. */
+  ofName(name: ts.Node): ts.Type | undefined {
+    const symbol = this.names.symbolAt(name);
+    return symbol && this.ofSymbol(symbol);
+  }
+
+  /** What the function that takes this callback says of the parameter, whatever its own annotation says. */
+  expectedOf(parameter: ts.ParameterDeclaration): ts.Type | undefined {
+    const fn = parameter.parent;
+    const expected = ts.isExpression(fn) ? this.checker.getContextualType(this.asked(fn)) : undefined;
+    const [signature] = (expected ? this.alternatives(expected) : []).flatMap((each) => each.getCallSignatures());
+    const symbol = signature?.parameters[fn.parameters.indexOf(parameter)];
+    return symbol && this.ofSymbol(symbol);
+  }
+
   ofSymbol(symbol: ts.Symbol): ts.Type {
     if (symbol.valueDeclaration) this.asked(symbol.valueDeclaration);
     return this.checker.getTypeOfSymbol(symbol);
@@ -131,6 +146,14 @@ export class Types {
     return declared.isClassOrInterface() ? this.checker.getBaseTypes(declared) : [];
   }
 
+  private implemented(type: ts.Type): ts.Type[] {
+    const declaration = type.getSymbol()?.valueDeclaration;
+    const clauses = declaration && ts.isClassLike(declaration) ? (declaration.heritageClauses ?? []) : [];
+    return [...clauses]
+      .filter(({ token }) => token === ts.SyntaxKind.ImplementsKeyword)
+      .flatMap(({ types }) => types.map((each) => this.at(each)));
+  }
+
   /**
    * The type arguments that `type` gives to one of its ancestors, or to itself:
    * `[Order]` for `class Orders extends Repository<Order>` and the ancestor `Repository`.
@@ -146,7 +169,7 @@ export class Types {
       const given = this.typeArguments(part);
       if (part.getSymbol()?.declarations?.some(isAncestor)) return given;
       const parameters: readonly ts.Type[] = (part as Partial<ts.TypeReference>).target?.typeParameters ?? [];
-      for (const base of this.bases(part)) {
+      for (const base of [...this.bases(part), ...this.implemented(part)]) {
         const inherited = this.argumentsFor(base, isAncestor, seen);
         if (inherited) return inherited.map((argument) => given[parameters.indexOf(argument)] ?? argument);
       }

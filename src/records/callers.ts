@@ -2,15 +2,19 @@
 import ts from "typescript";
 import type { Domain, Finding } from "../interpreter/domain";
 import type { AbstractObject } from "../interpreter/heap";
+import { stepsOf } from "../interpreter/mutations";
 import { State } from "../interpreter/state";
 import { Substitution } from "../interpreter/substitution";
 import { interpret } from "../interpreter/summarise";
+import type { CallTrace } from "../interpreter/summary";
 import { functionName, usesIn } from "../program/call-search";
 import { packageOf } from "../program/packages";
 import { anyOfWords, type Project } from "../program/project";
 import { WIDENINGS } from "../support/limits";
 import { type Call, contains, decoratorsOf, nameOf } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
 import { unitOf } from "../syntax/units";
+import { isCallee } from "../syntax/uses";
 import type { RecordsEnvironment } from "./environment";
 import type { CallerCheck } from "./findings";
 import { SAVED } from "./traits";
@@ -79,4 +83,38 @@ export function allCallersAllow(
     const isSeen = (call: Call): boolean => unitOf(call) !== unit || handovers.some(({ site }) => site === call);
     return calls.every(isSeen) && handovers.every(({ verdicts }) => verdicts.every(allows));
   });
+}
+
+/** Only its own file can call it. */
+function isPrivate(fn: ts.Node): boolean {
+  const declaration = ts.isVariableDeclaration(fn.parent) || ts.isPropertyDeclaration(fn.parent) ? fn.parent : fn;
+  const flags = ts.getCombinedModifierFlags(declaration as ts.Declaration);
+  if (ts.isClassElement(declaration))
+    return (flags & ts.ModifierFlags.Private) !== 0 || nameOf(declaration)?.startsWith("#") === true;
+  const isNamed = ts.isFunctionDeclaration(declaration) || ts.isVariableDeclaration(declaration);
+  return isNamed && !(flags & ts.ModifierFlags.Export) && referencesTo(declaration).every(isCallee);
+}
+
+/** The ways into a private helper on which no guard was passed. Absent if it has callers that cannot be seen. */
+export function carelessCalls(
+  env: RecordsEnvironment,
+  check: CallerCheck,
+  isTest: (file: ts.SourceFile) => boolean,
+  next: CallTrace | undefined,
+): CallTrace[] | undefined {
+  const fn = check.record.root.input?.fn;
+  const steps = stepsOf(next);
+  if (!fn || !isPrivate(fn) || steps.length > WIDENINGS.helpers.most || steps.some((step) => step.fn === fn))
+    return undefined;
+  const calls = callsOf(env.project, fn, (file) => file === fn.getSourceFile()) ?? [];
+  const handovers = [...new Set(calls.map(unitOf))].flatMap((unit) => handoversIn(env, unit, fn, check));
+  if (calls.length === 0 || !calls.every((call) => handovers.some(({ site }) => site === call))) return undefined;
+  return handovers.flatMap(({ site, verdicts }) =>
+    verdicts.flatMap((verdict) => {
+      const trace = { call: site, fn, isDirect: true, next };
+      if (typeof verdict === "boolean") return verdict ? [] : trace;
+      const outer = { ...check, record: verdict };
+      return allCallersAllow(env, outer, isTest) ? [] : (carelessCalls(env, outer, isTest, trace) ?? trace);
+    }),
+  );
 }

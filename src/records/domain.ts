@@ -1,11 +1,14 @@
 // Records: which objects are stored rows or instances of marked types, and which writes to them are forbidden.
 import type ts from "typescript";
+import { stateKey } from "../entities/condition-fields";
 import { sqlName } from "../entities/entity";
 import type { Domain, WatchedFields } from "../interpreter/domain";
 import { NOTHING, type Value } from "../interpreter/heap";
 import { isEscape } from "../interpreter/mutations";
 import { read } from "../interpreter/properties";
 import { readVariable } from "../interpreter/variables";
+import { excludes, FALSY } from "../policy/constraint";
+import type { LockedState } from "../policy/states";
 import { isFunction, parametersOf } from "../syntax/nodes";
 import type { RecordsEnvironment, RecordsExecution } from "./environment";
 import { NEWNESS_FLAGS } from "./identity";
@@ -54,10 +57,19 @@ export const records: Domain<RecordsEnvironment> = {
 };
 
 /** Besides those that `when` markers name, the fields that tell whether a record is stored yet. */
-export function watchedFields(conditionFields: ReadonlySet<string>): WatchedFields {
+export function watchedFields(conditionFields: ReadonlySet<string>, states: readonly LockedState[]): WatchedFields {
   const hasAny = conditionFields.size > 0;
   return {
     hasAny,
+    consequencesOf: ({ object, constraint }) =>
+      states.flatMap((state) =>
+        state.flatMap(({ path, locked }) => {
+          const way = object.ancestry();
+          const isField = path.toReversed().every((key, at) => sqlName(way[at]?.key ?? "") === sqlName(key));
+          const record = isField && excludes(constraint, locked) ? way[path.length] : undefined;
+          return record ? { object: record.part(stateKey(state)), constraint: FALSY } : [];
+        }),
+      ),
     of(field) {
       if (hasAny && conditionFields.has(sqlName(field))) return "value";
       return field === "id" || NEWNESS_FLAGS.includes(field) ? "presence" : undefined;

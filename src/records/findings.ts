@@ -6,6 +6,7 @@ import type { AbstractObject } from "../interpreter/heap";
 import type { Mutation } from "../interpreter/summary";
 import type { Fields } from "../policy/fields";
 import type { Cause } from "../support/give-up";
+import type { Place } from "../policy/policy";
 import type { RecordsExecution } from "./environment";
 import type { Lock } from "./traits";
 
@@ -26,6 +27,8 @@ export interface WriteFinding extends Finding {
   /** The entities that lead here, by a cascade or by a nested write. */
   readonly through?: readonly Entity[];
   readonly cascade?: "declared" | "implied";
+  /** Where a migration declares the key of the cascade. */
+  readonly keyPlace?: Place;
   readonly isRawSql?: boolean;
   /** It stands in a wrapper, and is judged again at each call that supplies the rest. */
   readonly isDeferred?: boolean;

@@ -1,5 +1,5 @@
 // Applies what an adapter read of a library call.
-import type ts from "typescript";
+import ts from "typescript";
 import type { Context } from "../evaluate/context";
 import { builtinFunction } from "../interpreter/builtins";
 import { inlineCallbacks, type Inputs, isListLiteral, listOf } from "../interpreter/calls";
@@ -11,15 +11,17 @@ import { copyInto, read } from "../interpreter/properties";
 import type { CallTrace } from "../interpreter/summary";
 import type { FieldChange, Reading, Result } from "../libraries/adapter";
 import { UNKNOWN_FIELDS } from "../policy/fields";
-import { argumentsOf, type Call, calleeOf, receiverOf } from "../syntax/nodes";
+import { argumentsOf, type Call, calleeOf, receiverOf, wrapped } from "../syntax/nodes";
+import { referencesTo } from "../syntax/scope";
+import { isCallee } from "../syntax/uses";
 import { contextAlong } from "./bindings";
 import { noteAssignedFields, noteFilteredState } from "./conditions";
 import type { RecordsEnvironment, RecordsExecution } from "./environment";
 import { entitiesOf } from "./identity";
 import { type LibraryCall, recordsIn, valueOf } from "./operands";
-import { judgeReading } from "./readings";
+import { isInProductOf, judgeReading } from "./readings";
 import { flush, markSaved, queue } from "./saves";
-import { LOADED_AS, UNSAVED_FIELDS } from "./traits";
+import { LOADED_AS, SHRUNK, UNSAVED_FIELDS } from "./traits";
 
 interface Read {
   readonly context: Context;
@@ -64,12 +66,19 @@ export function applyLibraryCall(exec: RecordsExecution, call: Call, inputs: Inp
   return reading.result ? resultOf(exec, libraryCall, reading.result) : exec.unknown(call);
 }
 
+function isResultCalled(call: ts.Node): boolean {
+  const { parent } = wrapped(call);
+  return isCallee(call) || (ts.isVariableDeclaration(parent) && referencesTo(parent).some(isCallee));
+}
+
 export function replayLibraryCall(
   exec: RecordsExecution,
   call: Call,
   values: LibraryCall["values"],
   trace: CallTrace,
 ): void {
+  // What a factory makes answers for itself where it is seen to be called.
+  if (isInProductOf(trace.fn, trace.next?.call ?? call) && isResultCalled(trace.call)) return;
   const { context, reading } = readAlong(exec.env, call, trace);
   if (reading) judgeReading(exec, { call, trace, values, context }, reading);
 }
@@ -110,6 +119,7 @@ function resultOf(exec: RecordsExecution, libraryCall: LibraryCall, result: Resu
       const loaded = exec.create("unknown", call);
       // `const [row] = …` reads a part of its own.
       for (const record of result.many ? [loaded.part(ANY_KEY), loaded.part("0")] : [loaded]) {
+        for (const relation of result.partial ?? []) exec.state.initialiseTrait(record.part(relation), SHRUNK, true);
         if (result.unsaved) exec.state.initialiseTrait(record, UNSAVED_FIELDS, result.unsaved);
         if (result.entities.length > 0 && !libraryCall.context.needs.typeArgument)
           exec.state.initialiseTrait(record, LOADED_AS, result.entities);

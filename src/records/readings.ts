@@ -1,4 +1,5 @@
 // Judges the writes of one library call.
+import type ts from "typescript";
 import { cascadesOf } from "../entities/cascades";
 import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
 import { NOTHING } from "../interpreter/heap";
@@ -11,7 +12,7 @@ import { updates } from "../libraries/writes";
 import { UNKNOWN_FIELDS } from "../policy/fields";
 import { below } from "../policy/predicate";
 import { type Limit, LIMITS } from "../support/limits";
-import { isCall, isThis, receiverOf } from "../syntax/nodes";
+import { contains, isCall, isFunction, isThis, receiverOf, returnedExpressions, unwrap } from "../syntax/nodes";
 import { noteFilteredState } from "./conditions";
 import type { RecordsExecution } from "./environment";
 import type { GuardOffFinding, WriteFinding } from "./findings";
@@ -104,10 +105,17 @@ function limitOnWrappers({ trace, context: { needs } }: LibraryCall, isNamed: bo
   return waitsForHolder && steps.filter(isOnOther).length >= LIMITS.holders.most ? "holders" : undefined;
 }
 
+/** Whether the node stands in a function that the factory returns. */
+export function isInProductOf(factory: ts.Node, node: ts.Node): boolean {
+  const returned = isFunction(factory) ? returnedExpressions(factory).map(unwrap) : [];
+  return returned.some((each) => isFunction(each) && contains(each, node));
+}
+
 function defer(exec: RecordsExecution, { call, trace, values }: LibraryCall): void {
   const { deferred } = exec;
-  // A closure that is only defined here writes when it is called, and not when its factory is.
-  if (exec.definitions > 0 || deferred.some((each) => each.call === call && each.trace?.call === trace?.call)) return;
+  // A closure that is only defined here writes when it is called, unless it is all that its factory makes.
+  const isElsewhere = exec.definitions > 0 && !isInProductOf(exec.unit, trace?.call ?? call);
+  if (isElsewhere || deferred.some((each) => each.call === call && each.trace?.call === trace?.call)) return;
   if (deferred.length < LIMITS.wrappedCalls.most)
     return void deferred.push({ call, trace, values, state: exec.state.fork() });
   const base = { site: trace?.call ?? call, trace, node: call, gaveUp: { limit: "wrappedCalls" } } as const;
@@ -175,7 +183,7 @@ function seenFromChild(
   const link = child.fields.find(
     ({ relation }) => relation?.holdsKey && exec.env.catalog.targetOf(relation) === parent,
   );
-  if (!link || !(record ?? where) || !child.conditions.some(({ path }) => path[0] === link.name)) return {};
+  if (!link || !(record ?? where) || !child.stateFields.some(({ path }) => path[0] === link.name)) return {};
   const standIn = exec.create("unknown", exec.unit);
   if (record) initialise(standIn, link.name, [record]);
   else if (where) noteFilteredState(exec, child, standIn, below(link.name, where));

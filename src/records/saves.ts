@@ -7,7 +7,7 @@ import { ABSENT, type AbstractObject, isMarker, UNTOUCHED, type Value } from "..
 import { namedSlots, slotValue } from "../interpreter/properties";
 import { ASSIGNED_VALUE } from "../interpreter/traits";
 import type { Save, Write } from "../libraries/adapter";
-import { relinks } from "../libraries/writes";
+import { orphanAction, relinks } from "../libraries/writes";
 import { CHANGED_FIELDS, type Fields, mergeFields, NO_FIELDS, withoutFields } from "../policy/fields";
 import { isAccess, isCall, keyOf, unwrap } from "../syntax/nodes";
 import { noteAssignedFields, noteStoredState } from "./conditions";
@@ -129,7 +129,10 @@ export function orphanWrites(
 ): Write[] {
   const shrunk = isNew(exec, object)
     ? []
-    : object.knownParts().filter((part) => exec.state.trait(part, SHRUNK) && entity.field(part.key)?.relation?.orphans);
+    : object.knownParts().filter((part) => {
+        const field = exec.state.trait(part, SHRUNK) ? entity.field(part.key) : undefined;
+        return field && orphanAction(exec.env.libraries.entities, entity, field);
+      });
   return shrunk.flatMap(({ key }) =>
     relinks(exec.env.libraries.entities, [entity], key, { route: "record", unlinks: true, parent: { entity, record } }),
   );

@@ -40,7 +40,11 @@ function lex(source: string, dialect: Dialect | "any"): Lexing {
       // Neither is a regular language, so find the end by hand and restart the lexer there.
       const start = offset + text.length;
       const close = type === "dollarQuote" ? rest.indexOf(text, start) : commentClose(rest, start);
-      if (type === "dollarQuote") tokens.push(stringToken(rest.slice(start, close < 0 ? undefined : close)));
+      if (type === "dollarQuote")
+        tokens.push({
+          ...stringToken(rest.slice(start, close < 0 ? undefined : close)),
+          offset: source.length - rest.length + start,
+        });
       isClean &&= close >= 0;
       rest = close < 0 ? "" : rest.slice(close + text.length);
       lexer.reset(rest);
@@ -50,7 +54,8 @@ function lex(source: string, dialect: Dialect | "any"): Lexing {
       tokens.push(type === "name" ? nameToken("name", content) : stringToken(content));
     } else {
       isClean &&= text !== "\\";
-      tokens.push(unquotedToken(type, text));
+      const token = unquotedToken(type, text);
+      tokens.push(type === "word" ? { ...token, offset: source.length - rest.length + offset } : token);
     }
   }
   return { tokens, isClean };

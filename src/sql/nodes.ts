@@ -12,6 +12,8 @@ export interface Token {
   readonly text: string;
   /** Of a string, number or parameter, where known. */
   readonly value?: Literal;
+  /** Where a word, or the body of a `$$` string, starts in the text. */
+  readonly offset?: number;
 }
 
 export interface Group {

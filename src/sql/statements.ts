@@ -8,8 +8,9 @@ import {
   wordOf,
   wordSet,
 } from "./nodes";
+import { dottedNameAt } from "./tables";
 
-const WRITE_VERBS = wordSet("insert update delete truncate replace merge");
+const WRITE_VERBS = wordSet("insert update delete truncate replace merge upsert");
 const DDL_VERBS = wordSet("create alter drop");
 const PRIVILEGE_VERBS = wordSet("grant revoke deny");
 /** Statements that may spell out a write and do not run it. */
@@ -40,11 +41,17 @@ export function isDdl(statement: Nodes): boolean {
   return DDL_VERBS.has(wordOf(statement[0]));
 }
 
+/** Where the verb stands in ClickHouse's `ALTER TABLE name UPDATE …` and `ALTER TABLE name DELETE …`. */
+export function mutationVerbAt(nodes: Nodes, start: number): number | undefined {
+  const at = hasWordsAt(nodes, start, "alter", "table") ? dottedNameAt(nodes, start + 2)?.next : undefined;
+  return at !== undefined && /^(?:update|delete)$/.test(wordOf(nodes[at])) ? at : undefined;
+}
+
 function endOfStatement(nodes: Nodes, start: number): number {
-  const verb = wordOf(nodes[start]);
+  const [verb, mutation] = [wordOf(nodes[start]), mutationVerbAt(nodes, start)];
   let end = start;
   while (end < nodes.length && symbolOf(nodes[end]) !== ";") {
-    if (end > start && startsStatement(nodes, end, verb)) break;
+    if (end > start && end !== mutation && startsStatement(nodes, end, verb)) break;
     end++;
   }
   return end;
@@ -61,7 +68,7 @@ function startsStatement(nodes: Nodes, at: number, currentVerb: string): boolean
   if (WORDS_BEFORE_CLAUSE_VERB.has(wordOf(previous))) return false;
   if (currentVerb === "merge") return wordOf(previous) !== "then";
   if (DDL_VERBS.has(currentVerb) && (wordOf(previous) === "on" || wordOf(next) === "partition")) return false;
-  return word !== "replace" || wordOf(next) === "into";
+  return (word !== "replace" && word !== "upsert") || wordOf(next) === "into";
 }
 
 function endOfInertStatement(nodes: Nodes, start: number, dialect: Dialect | undefined): number | undefined {

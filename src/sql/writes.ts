@@ -1,8 +1,19 @@
 import { type Literal, type Predicate, UNKNOWN } from "../policy/predicate";
 import { type Assignment, assignmentsIn } from "./assignments";
 import { clausesOf } from "./clauses";
-import { type Dialect, hasWordsAt, indexOfWord, type Nodes, splitAt, splitAtCommas, wordOf, wordSet } from "./nodes";
-import { tableCalled, tableIn, tableNameOf, type TableReference, tablesIn } from "./tables";
+import {
+  type Dialect,
+  hasWordsAt,
+  indexOfWord,
+  insideParentheses,
+  type Nodes,
+  splitAt,
+  splitAtCommas,
+  wordOf,
+  wordSet,
+} from "./nodes";
+import { mutationVerbAt } from "./statements";
+import { dottedNameAt, tableCalled, tableIn, tableNameOf, type TableReference, tablesIn } from "./tables";
 import { predicateOf } from "./where";
 
 export interface SqlWrite {
@@ -34,6 +45,16 @@ export function writesOf(statement: Nodes, dialect: Dialect | undefined): SqlWri
       return readInsert(afterModifiers(statement), hasWordsAt(statement, 1, "or", "replace") ? "replace" : "insert");
     case "replace":
       return readInsert(afterModifiers(statement), "replace");
+    case "upsert":
+      return readUpsert(afterModifiers(statement));
+    case "alter": {
+      const at = mutationVerbAt(statement, 0);
+      if (at === undefined) return [];
+      const [table, rest] = [statement.slice(2, at), statement.slice(at + 1)];
+      return wordOf(statement[at]) === "update"
+        ? readUpdate([...table, { kind: "word", text: "set" }, ...rest], dialect)
+        : readDelete([...table, ...rest], dialect);
+    }
     case "update":
       return readUpdate(afterModifiers(statement), dialect);
     case "delete":
@@ -104,6 +125,15 @@ function readInsert(nodes: Nodes, operation: "insert" | "replace"): SqlWrite[] {
     return update(target, assignments, predicateOf(clauses.get("where"), target, []));
   });
   return [write(operation, target), ...updates];
+}
+
+/** CockroachDB overwrites the listed columns of the row with the same key, which is taken to be `id`. */
+function readUpsert(nodes: Nodes): SqlWrite[] {
+  const target = writableTableIn(nodes);
+  const list = insideParentheses(nodes[dottedNameAt(nodes, 0)?.next ?? 0]);
+  if (!target || !list) return readInsert(nodes, "replace");
+  const assignments = assignmentsIn(list, [target]).filter(({ column }) => column !== "id");
+  return [write("insert", target), update(target, assignments, UNKNOWN)];
 }
 
 /** T-SQL and MySQL may name a target by an alias that a later clause declares. */

@@ -41,7 +41,10 @@ export const WIDENINGS = {
   helpers: { most: 16, of: "helpers in a row that are excused by their callers; the write is then reported" },
 } as const;
 
-/** The search of the disk for a Prisma schema. Where it finds none, the generated client's copy is read. */
-export const SCHEMA_SEARCH = { depth: 6, folders: 4000 } as const;
+/** A `when` with more than this is not understood, and counts as plain `@immutable`. */
+export const LARGEST_CONDITION = { tokens: 400, alternatives: 64 } as const;
+
+/** The search of the disk for a Prisma schema and for migrations. */
+export const SCHEMA_SEARCH = { depth: 6, folders: 4000, megabytes: 4 } as const;
 
 export type Limit = keyof typeof LIMITS;

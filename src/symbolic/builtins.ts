@@ -194,6 +194,10 @@ function resultOf(path: Path, use: Use): Term {
       return subject;
     case "element":
       return elements[row.selects ? 0 : path.choose(elements.map((each) => (holdsWatched(each) ? 4 : 1)))];
+    case "part": {
+      const keys = typeof rest[0] === "string" ? rest[0].split(/[.[\]]+/).filter(Boolean) : iterate(path, rest[0]);
+      return keys.reduce<Term>((value, key) => (asObject(value) ? getProperty(path, value, key) : undefined), subject);
+    }
     case "elements":
       return arrayOf(elements, isOpen);
     case "joined":

@@ -170,12 +170,14 @@ describe("hand-written merges", () => {
     function f(given: object) {
       building({}, DEFAULTS, given);
       building(DEFAULTS, given); // expect: no-constant-mutation
-      building({ ...DEFAULTS }, given); // expect: no-constant-mutation
       adopting({}, DEFAULTS, given); // expect: no-constant-mutation
       adopting({}, given, DEFAULTS);
       adopting(given, DEFAULTS);
       pure(DEFAULTS, given);
       byKey(DEFAULTS, given);
+    }
+    function g(given: object) {
+      building({ ...DEFAULTS }, given); // expect: no-constant-mutation
     }`,
   );
   follows(

@@ -4,7 +4,7 @@ import { GUARDING_RULES } from "../../hatches/directives";
 import { formatTag } from "../../policy/marker";
 import { formatCondition } from "../../policy/marker-condition";
 import { relativePath } from "../../policy/paths";
-import type { Policy } from "../../policy/policy";
+import { type Policy, withOthers } from "../../policy/policy";
 import { manifest } from "../../support/manifest";
 import { addTo } from "../../support/memo";
 import { mentionsOf } from "../../syntax/file-index";
@@ -53,8 +53,8 @@ function policyOf(root: string, policy: Policy, field: string | null): AuditedPo
 
 function policiesOf(root: string, { policy, fields }: Entity): AuditedPolicy[] {
   return [
-    ...(policy ? [policyOf(root, policy, null)] : []),
-    ...fields.flatMap((field) => (field.policy ? policyOf(root, field.policy, field.name) : [])),
+    ...withOthers(policy).map((each) => policyOf(root, each, null)),
+    ...fields.flatMap((field) => withOthers(field.policy).map((each) => policyOf(root, each, field.name))),
   ];
 }
 

@@ -62,7 +62,7 @@ export function judgedFaultsIn(at: ProjectFile, reports: readonly Report[]): Jud
       (each) => (each.rule === "no-escape-hatch") === isHatch && places.some((place) => byPlace(place, each) === 0),
     );
     return faults.map((fault) => ({
-      finding: fault.finding,
+      finding: fault.inHelper ?? fault.finding,
       ...verdictOf(at, fault, fault.grade === surest ? report : undefined),
     }));
   });

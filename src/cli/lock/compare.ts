@@ -2,10 +2,10 @@
 import { listText } from "../../../rules/support/wording";
 import type { BlindSpotNote } from "../../engine/blind-spots";
 import { sqlName } from "../../entities/entity";
-import { implies } from "../../policy/constraint";
 import { formatMarker, parseMarker } from "../../policy/marker";
 import type { Marker } from "../../policy/policy";
 import { withoutTag } from "../../policy/settings";
+import { implies } from "../../policy/states";
 import type { Audit, AuditedWrite, Status } from "../audit/report";
 import { blindSpotKey, programsOf } from "../project/coverage";
 import { byText, type LoadedProject } from "../project/load";

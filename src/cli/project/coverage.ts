@@ -5,6 +5,7 @@ import { type BlindSpotNote, placeUnder, unknownEntities, unresolvedTypes } from
 import type { Services } from "../../engine/services";
 import { GUARDING_RULES } from "../../hatches/directives";
 import { COVERED, majorOf, NOT_COVERED } from "../../libraries/coverage";
+import { migrationsIn } from "../../libraries/migrations";
 import type { RuleName } from "../../plugin";
 import { isIn, relativePath } from "../../policy/paths";
 import { DEFAULT_SETTINGS } from "../../policy/settings";
@@ -115,6 +116,21 @@ function uncheckedFiles(project: LoadedProject): BlindSpotNote[] {
     });
 }
 
+function unreadMigrations(root: string, folder: string): BlindSpotNote[] {
+  return migrationsIn(folder)
+    .read()
+    .unread.map(({ file: absolute, line, why }) => {
+      const file = relativePath(root, absolute);
+      return {
+        cause: "unreadable",
+        subject: file,
+        place: { file, line },
+        message: `${file}:${line} ${why}, so a cascade may be missed.`,
+        remedy: "Check its keys by hand, and record this with audit --update-lock.",
+      };
+    });
+}
+
 /** All but the places where the analysis gave up, which are writes of their own. */
 export function blindSpotsOf(project: LoadedProject): BlindSpotNote[] {
   const programs = programsOf(project);
@@ -126,6 +142,7 @@ export function blindSpotsOf(project: LoadedProject): BlindSpotNote[] {
     ...(paths.length > 0 || unresolved.length > 0 ? [] : unknownEntities(programs)),
     ...librariesOf(project).flatMap(libraryNote),
     ...uncheckedFiles(project),
+    ...[...new Set(project.files.map(({ globRoot }) => globRoot))].flatMap((folder) => unreadMigrations(root, folder)),
   ];
   return [...new Map(notes.map((note) => [blindSpotKey(note), note])).values()];
 }

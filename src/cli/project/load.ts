@@ -152,9 +152,10 @@ export async function loadProject(
     const file = relativePath(root, filePath);
     const seen = observed.get(filePath);
     if (seen) {
-      const analysis = analysisOf(seen.program, settingsOf(seen.settings));
+      const globRoot = projectRoot(filePath, root);
+      const analysis = analysisOf(seen.program, settingsOf(seen.settings), globRoot);
       const rules = await run.rulesFor(filePath);
-      linted.push({ file, source: seen.source, analysis, globRoot: projectRoot(filePath, root), rules });
+      linted.push({ file, source: seen.source, analysis, globRoot, rules });
     } else if (SCRIPT.test(file) && !ESLINT_CONFIG.test(file)) {
       skipped.push({ file, text: fs.readFileSync(filePath, "utf8"), error: errorIn(result) });
     }

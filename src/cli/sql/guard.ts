@@ -1,6 +1,6 @@
 // What the database must refuse, in terms of tables and columns and in no dialect.
 import type { Operation } from "../../entities/judge";
-import type { Condition } from "../../policy/policy";
+import type { Comparison } from "../../policy/policy";
 
 export const OPERATIONS: readonly Operation[] = ["insert", "update", "delete"];
 
@@ -21,7 +21,7 @@ export interface Join {
 /** Holds if the joins lead to a row, and that row passes the test. With no joins it is about the written row. */
 export interface Lookup {
   readonly joins: readonly Join[];
-  readonly test?: Omit<Condition, "path"> & { readonly column: string };
+  readonly test?: Omit<Comparison, "path"> & { readonly column: string };
 }
 
 /** The columns named, or with `allBut` all the others. */

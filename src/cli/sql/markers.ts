@@ -3,6 +3,7 @@ import { type Field, sqlName } from "../../entities/entity";
 import { formatTag } from "../../policy/marker";
 import { formatCondition } from "../../policy/marker-condition";
 import type { Policy } from "../../policy/policy";
+import { alternativesOf } from "../../policy/states";
 import type { Columns, Guard, Lookup, Warn } from "./guard";
 import { hasColumn, leavesOf, type Mapping } from "./naming";
 import { lookupOf } from "./states";
@@ -25,29 +26,29 @@ export class MarkerReader {
     private readonly warn: Warn,
   ) {}
 
-  rowGuards(): Guard[] {
-    const { policy } = this.mapping.entity;
-    const state = policy && this.stateOf(policy);
-    if (!policy || !state) return [];
-    const guard = { because: because(policy), state };
-    const changes = this.protectedColumns(policy);
-    return [
-      ...(policy.readonly ? [{ ...guard, operation: "insert" as const }] : []),
-      ...(changes ? [{ ...guard, operation: "update" as const, changes: changes.names[0] ? changes : undefined }] : []),
-      ...(policy.deletable ? [] : [{ ...guard, operation: "delete" as const }]),
-    ];
+  rowGuards(policy: Policy): Guard[] {
+    return this.statesOf(policy).flatMap((state) => {
+      const guard = { because: because(policy), state };
+      const changes = this.protectedColumns(policy);
+      return [
+        ...(policy.readonly ? [{ ...guard, operation: "insert" as const }] : []),
+        ...(changes
+          ? [{ ...guard, operation: "update" as const, changes: changes.names[0] ? changes : undefined }]
+          : []),
+        ...(policy.deletable ? [] : [{ ...guard, operation: "delete" as const }]),
+      ];
+    });
   }
 
-  fieldGuard(field: Field): Guard | undefined {
-    const { policy } = field;
-    if (!policy || field.maintained) return undefined;
+  fieldGuards(field: Field, policy: Policy): Guard[] {
+    if (field.maintained) return [];
     const names = this.columnsNamed(field.name);
     if (!names?.length) {
       this.warn(notEnforced(policy, "no column of this table is known to hold it"));
-      return undefined;
+      return [];
     }
-    const state = this.stateOf(policy);
-    return state && { operation: "update", because: because(policy), changes: { allBut: false, names }, state };
+    const changes = { allBut: false, names };
+    return this.statesOf(policy).map((state) => ({ operation: "update", because: because(policy), changes, state }));
   }
 
   private protectedColumns(policy: Policy): Columns | undefined {
@@ -83,12 +84,16 @@ export class MarkerReader {
     return exact?.length ? exact : columns;
   }
 
-  private stateOf(policy: Policy): Lookup[] | undefined {
-    const { when } = policy;
-    if (!when) return [];
-    const lookup = lookupOf(this.find(when.path[0] ?? "")?.mapping ?? this.mapping, when);
-    if (lookup) return [lookup];
-    this.warn(notEnforced(policy, `"when ${formatCondition(when)}" does not lead to a column by single-column keys`));
-    return undefined;
+  /** Each alternative of the condition gets guards of its own. */
+  private statesOf(policy: Policy): Lookup[][] {
+    return (policy.when ? alternativesOf(policy.when) : [[]]).flatMap((comparisons) => {
+      const lookups = comparisons.flatMap((each) => {
+        const lookup = lookupOf(this.find(each.path[0] ?? "")?.mapping ?? this.mapping, each);
+        const why = `"when ${formatCondition(each)}" does not lead to a column by single-column keys`;
+        if (!lookup) this.warn(notEnforced(policy, why));
+        return lookup ?? [];
+      });
+      return lookups.length === comparisons.length ? [lookups] : [];
+    });
   }
 }

@@ -2,6 +2,7 @@
 import type { Catalog } from "../../entities/catalog";
 import { type Entity, sqlName } from "../../entities/entity";
 import { formatMarker } from "../../policy/marker";
+import { withOthers } from "../../policy/policy";
 import { addTo } from "../../support/memo";
 import type { Guard, Table, TableName, Warn } from "./guard";
 import { MarkerReader, notEnforced } from "./markers";
@@ -85,7 +86,7 @@ function guardsOf(mapping: Mapping, onTable: readonly Mapping[], warn: Warn): Gu
     if (!policy) return false;
     const other = family.find((each) => {
       const theirs = each.name === entity.name ? policy : policyIn(each);
-      return !theirs || formatMarker(theirs) !== formatMarker(policy);
+      return !theirs || withOthers(theirs).map(formatMarker).join() !== withOthers(policy).map(formatMarker).join();
     });
     if (other) warn(notEnforced(policy, `${other.name} is stored in the same table and is not marked alike`));
     return !other;
@@ -94,8 +95,10 @@ function guardsOf(mapping: Mapping, onTable: readonly Mapping[], warn: Warn): Gu
     isShared(policy, (other) => (other.field(name) ?? { policy }).policy),
   );
   return [
-    ...(isShared(entity.policy, (other) => other.policy) ? reader.rowGuards() : []),
-    ...fields.flatMap((field) => reader.fieldGuard(field) ?? []),
+    ...(isShared(entity.policy, (other) => other.policy)
+      ? withOthers(entity.policy).flatMap((policy) => reader.rowGuards(policy))
+      : []),
+    ...fields.flatMap((field) => withOthers(field.policy).flatMap((policy) => reader.fieldGuards(field, policy))),
   ];
 }
 
@@ -106,8 +109,8 @@ function distinct(guards: readonly Guard[]): Guard[] {
 
 function guardRelatedRows(tables: readonly Table[]): void {
   const related = tables.flatMap((table) =>
-    table.guards.flatMap(({ operation, because, state: [lookup] }) =>
-      operation === "delete" && lookup && !table.isView
+    table.guards.flatMap(({ operation, because, state: [lookup, further] }) =>
+      operation === "delete" && lookup && !further && !table.isView
         ? fromRelatedRows({ schema: table.schema, name: table.name }, lookup).map((each) => ({ ...each, because }))
         : [],
     ),

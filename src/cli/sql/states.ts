@@ -1,6 +1,6 @@
 // Turns a `when` condition into lookups.
 import type { Field } from "../../entities/entity";
-import type { Condition } from "../../policy/policy";
+import type { Comparison } from "../../policy/policy";
 import type { Join, Lookup, TableName } from "./guard";
 import { columnOf, hasColumn, leavesOf, type Mapping, tableNameOf } from "./naming";
 
@@ -12,7 +12,7 @@ export function tableOf(mapping: Mapping): TableName {
 }
 
 /** `undefined` where the condition rests on something that is no column: a getter, a key in JSON, a collection. */
-export function lookupOf(mapping: Mapping, { path, test, value }: Condition): Lookup | undefined {
+export function lookupOf(mapping: Mapping, { path, test, value }: Comparison): Lookup | undefined {
   const [first = "", ...rest] = path;
   const field = mapping.entity.field(first);
   const testing = (column: string): Lookup => ({ joins: [], test: { column, test, value } });

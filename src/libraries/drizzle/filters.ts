@@ -47,7 +47,7 @@ export class FilterReader {
 
   filter(condition: Operand): Predicate {
     const { entity } = this;
-    return entity.conditions.length > 0 ? this.read(condition, 0) : UNKNOWN;
+    return entity.stateFields.length > 0 ? this.read(condition, 0) : UNKNOWN;
   }
 
   /** The columns that the condition is sure to compare with a value. */

@@ -1,5 +1,6 @@
 // Where a schema or a model is kept, and which types are said to describe its documents.
 import ts from "typescript";
+import { declaredAs } from "../../program/packages";
 import type { Project } from "../../program/project";
 import { branchesOf, type Call, isAssignment, isWrapper, nameOf } from "../../syntax/nodes";
 import { rowDeclarations } from "../row-types";
@@ -63,7 +64,14 @@ export function documentTypesOf(project: Project, call: Call): ts.Node[] {
   const annotated = around.flatMap((node) =>
     documentTypesIn((node as Partial<ts.AsExpression>).type, /^(?:Model|Schema)$/),
   );
-  return declarationsOfTypes(project, [...(call.typeArguments?.slice(0, 1) ?? []), ...annotated]);
+  const spelled = declarationsOfTypes(project, [...(call.typeArguments?.slice(0, 1) ?? []), ...annotated]);
+  if (spelled.length > 0) return spelled;
+  // An alias or an interface of `Model<T>`.
+  const { types } = project;
+  return around
+    .flatMap((node) => (node as Partial<ts.AsExpression>).type ?? [])
+    .flatMap((annotation) => types.argumentsFor(types.at(annotation), declaredAs(MONGOOSE, "Model"))?.[0] ?? [])
+    .flatMap((row) => rowDeclarations(types, MONGOOSE, row));
 }
 
 /** `type Message = InferSchemaType<typeof messageSchema>`, beside the schema. */

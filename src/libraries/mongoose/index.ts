@@ -7,21 +7,13 @@ import { ALL_FIELDS, type Fields, mergeFields } from "../../policy/fields";
 import { isCall, parametersOf, wrapped } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading } from "../adapter";
 import type { Entities } from "../entities";
-import { MONGO_WRITES, pipelineWrites, updatedFields } from "../mongo";
+import { MONGO_WRITES, pipelineWrites, replacesAll, updatedFields } from "../mongo";
 import { deletes, inserts, updates } from "../writes";
 import { MONGOOSE } from "./declarations";
 import { type Handle, handleOf, type Kind, LIBRARIES, namedModel, ofCollectionName } from "./handles";
 import { behindType, models } from "./models";
 import { NATIVE_WRITES } from "./native";
-import {
-  afterInsert,
-  chainedFields,
-  conditionsOf,
-  QUERY_CALLS,
-  QUERY_WRITES,
-  queryResult,
-  queryWrites,
-} from "./queries";
+import { afterInsert, chainedFields, QUERY_CALLS, QUERY_WRITES, queryResult, queryWrites } from "./queries";
 
 type Reader = (call: CallSite, entities: readonly Entity[], lookup: Entities) => Reading | undefined;
 type Readers = Readonly<Record<string, Reader>>;
@@ -70,6 +62,11 @@ const aggregate: Reader = (call, _entities, lookup) => ({
   ),
   result: { kind: "copy" },
 });
+
+const ON_PIPELINE: Readers = {
+  append: aggregate,
+  out: (call, _entities, lookup) => ({ writes: replacesAll(ofCollectionName(lookup, call.arg(0))) }),
+};
 
 const updateRecord =
   (fieldsOf: (call: CallSite) => Fields): Reader =>
@@ -152,6 +149,7 @@ const read: CallReader = (call, lookup) => {
   const model = namedModel(lookup, call.receiver);
   if (model) return READERS.model[call.name]?.(call, model.entities, lookup);
   const owner = call.owner() ?? "";
+  if (owner === "Aggregate") return ON_PIPELINE[call.name]?.(call, [], lookup);
   const native = Object.hasOwn(NATIVE_WRITES, owner) ? NATIVE_WRITES[owner]?.[call.name] : undefined;
   if (native) return { writes: native(call, lookup) };
   const handle = owner === "Map" ? ({ kind: "part", entities: [] } as const) : handleOf(lookup, call.receiver);
@@ -161,7 +159,9 @@ const read: CallReader = (call, lookup) => {
 
 const LOADS = "hydrate toObject toJSON depopulate $clone id get";
 
-const NAMES = [...Object.values(READERS), ...Object.values(NATIVE_WRITES)].flatMap((readers) => Object.keys(readers));
+const NAMES = [...Object.values(READERS), ON_PIPELINE, ...Object.values(NATIVE_WRITES)].flatMap((readers) =>
+  Object.keys(readers),
+);
 
 export const mongoose: Adapter = {
   packages: LIBRARIES,
@@ -176,7 +176,12 @@ export const mongoose: Adapter = {
       const handle = handleOf(lookup, call.callee);
       if (handle?.kind !== "model") return undefined;
       // A document holds copies of the lists it is given, so its data matters only for the state it starts in.
-      return { result: { kind: "new", from: conditionsOf(handle.entities).length > 0 ? call.arg(0) : undefined } };
+      return {
+        result: {
+          kind: "new",
+          from: handle.entities.some((each) => each.stateFields.length > 0) ? call.arg(0) : undefined,
+        },
+      };
     },
   },
   owns(call, lookup) {

@@ -13,6 +13,7 @@ import { argumentsOf, type Call, calledName, isAccess, isCall, nameOf } from "..
 import { rowDeclarations, withSharedTypes } from "../row-types";
 import { collectionName } from "./collection-name";
 import { declarationsOfTypes, documentTypesIn, documentTypesOf, holdersOf, MONGOOSE } from "./declarations";
+import { nestFeatures, nestSchemas } from "./nest";
 import { readSchema, type Schema } from "./schemas";
 
 const DECLARES_MODELS = /mongoose|\b(?:model|discriminator)\s*[<(]|\bnew\s+(?:\w+\.)?\w*Schema\b/;
@@ -107,13 +108,25 @@ export const models = projectQuery((project): Model[] => {
     calls.map((call) => new CallSite(contextOf(project), call)).filter(isMongooseCall);
   const schemas: Schema[] = [
     ...ofMongoose(project.found(DECLARES_MODELS, schemasIn)).map(readSchema),
+    ...nestSchemas(project),
     ...compiled(project, /^Schema$/).map((schema) => ({ ...schema, fields: [] })),
   ];
   const byValue = new Map(schemas.flatMap((schema) => schema.values.map((value) => [value, schema] as const)));
   const declared = ofMongoose(project.found(DECLARES_MODELS, registrationsIn))
     .flatMap(onBehalfOfCallers)
     .flatMap(({ call, site }) => registration(call, site, byValue) ?? []);
-  const registrations = [...declared, ...compiled(project, /^Model$/).map(compiledRegistration)].map((each) => ({
+  // Several modules may register one model.
+  const features = new Map(
+    nestFeatures(project, schemas).map((each): [string, Registration] => [
+      each.name,
+      { ...each, types: [], values: [] },
+    ]),
+  );
+  const registrations = [
+    ...declared,
+    ...features.values(),
+    ...compiled(project, /^Model$/).map(compiledRegistration),
+  ].map((each) => ({
     ...each,
     schema: each.schema ?? schemas.find(({ types }) => types[0] && types[0] === each.types[0]),
   }));

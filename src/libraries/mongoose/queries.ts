@@ -3,9 +3,7 @@ import type { Entity } from "../../entities/entity";
 import type { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
 import { fieldsOf, fieldsOfEither, isString, itemsOf, propertyOf } from "../../evaluate/structure";
-import { lockedValues } from "../../policy/constraint";
 import { type Fields, mergeFields, NO_FIELDS } from "../../policy/fields";
-import type { Condition } from "../../policy/policy";
 import { allOf, anyOf, isIn, mapComparisons, not, type Predicate, UNKNOWN } from "../../policy/predicate";
 import type { Result, Write } from "../adapter";
 import { equalTo } from "../filters";
@@ -116,16 +114,13 @@ export function queryWrites(call: CallSite, chain: readonly CallSite[], entities
   return write?.(entities, (index) => given[index] ?? call.arg(index), query) ?? [];
 }
 
-export function conditionsOf(entities: readonly Entity[]): Condition[] {
-  return entities.flatMap((entity) => entity.conditions);
-}
-
 /** A document that is created without the field of a `when` marker is taken to start out open. */
 export function afterInsert(entities: readonly Entity[], data: Operand): Predicate {
-  const open = conditionsOf(entities)
+  const open = entities
+    .flatMap((entity) => entity.stateFields)
     .filter(({ path }) => path.length === 1)
     .map((condition) => {
-      const { oneOf, values } = lockedValues(condition);
+      const { oneOf, values } = condition.locked;
       return oneOf ? not(isIn(condition.path, values)) : isIn(condition.path, values);
     });
   const inserted = (open.length > 0 ? itemsOf(data) : []).map(fieldsOf);

@@ -17,7 +17,7 @@ export interface Schema {
   readonly collection?: string;
 }
 
-function flagAt(node: ts.Node): DeclaredMarker {
+export function flagAt(node: ts.Node): DeclaredMarker {
   return { text: "", place: placeOf(node), flag: "immutable: true" };
 }
 
@@ -57,7 +57,7 @@ function pathFields(name: string, definition: Operand): ModelField[] {
 }
 
 /** `_id`, the version key and the timestamps. */
-function addedFields(option: (name: string) => Operand): ModelField[] {
+export function addedFields(option: (name: string) => Operand): ModelField[] {
   const timestamps = option("timestamps");
   const stamps = (timestamps.exists && timestamps.literal() !== false ? ["createdAt", "updatedAt"] : []).flatMap(
     (stamp) => {

@@ -17,11 +17,14 @@ export function lineOfTag({ text, line }: SchemaComment, tag: Tag): number {
 }
 
 function markerIn(schema: ClientSchema, comments: readonly SchemaComment[]): DeclaredMarker | undefined {
-  for (const comment of comments.filter(({ attached }) => attached)) {
-    const tag = tagsIn(comment.text).find((each) => tagName(each) === "immutable");
-    if (tag) return { text: tag.text, place: schema.placeOf(lineOfTag(comment, tag)) };
-  }
-  return undefined;
+  const [first, ...others] = comments
+    .filter(({ attached }) => attached)
+    .flatMap((comment) =>
+      tagsIn(comment.text)
+        .filter((tag) => tagName(tag) === "immutable")
+        .map((tag) => ({ text: tag.text, place: schema.placeOf(lineOfTag(comment, tag)) })),
+    );
+  return first && { ...first, others };
 }
 
 function keysOf(owner: SchemaModel, { relation }: SchemaField): SchemaField[] {

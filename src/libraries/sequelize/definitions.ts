@@ -13,7 +13,7 @@ import { indexOf } from "../../syntax/file-index";
 import { calledName, decoratorsOf, hasModifier, isAssignment, nameOf, wrapped } from "../../syntax/nodes";
 import { type Decorator, libraryDecorators, optionIn } from "../decorators";
 
-export const SEQUELIZE = ["sequelize", "sequelize-typescript"];
+export const SEQUELIZE = ["sequelize", "sequelize-typescript", "@sequelize/core"];
 
 export type Option = (key: string) => Operand | undefined;
 
@@ -38,7 +38,7 @@ export interface Definition {
 export const isLibraryModel = declaredAs(SEQUELIZE, "Model");
 
 const MAY_DEFINE = /sequelize|\bextends\b/i;
-const IMPORTS_SEQUELIZE = /["']sequelize(?:-typescript)?["']/;
+const IMPORTS_SEQUELIZE = /["'](?:sequelize(?:-typescript)?|@sequelize\/core)["']/;
 const DEFINING_CALLS = /\.(?:init|define|hasMany|hasOne|belongsTo|belongsToMany)\s*[(<]|\bnew (?:\w+\.)?Sequelize\b/;
 const CALL_NAMES = new Set(["init", "define", "hasMany", "hasOne", "belongsTo", "belongsToMany", "Sequelize"]);
 const NOT_AN_ATTRIBUTE = /Mixin<|\bNonAttribute<|=>/;
@@ -107,7 +107,7 @@ function decoratedAttributes(project: Project, node: ts.ClassLikeDeclaration): A
     const decorators = libraryDecorators(project, declaration, SEQUELIZE).filter(
       (each) => !/^(?:Before|After|Validat)/.test(each.name),
     );
-    const args = decorators.find((each) => each.name === "Column")?.args ?? [];
+    const args = decorators.find((each) => each.name === "Column" || each.name === "Attribute")?.args ?? [];
     const option: Option = (key) => optionIn(args, key) ?? (key === "type" ? args[0] : undefined);
     return name === undefined || decorators.length === 0 ? [] : [{ name, declaration, option, decorators }];
   });

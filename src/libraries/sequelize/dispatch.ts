@@ -1,4 +1,3 @@
-import ts from "typescript";
 import type { Entity } from "../../entities/entity";
 import type { CallSite } from "../../evaluate/call-site";
 import type { Operand } from "../../evaluate/operand";
@@ -27,16 +26,8 @@ export function on(readers: { model?: Reader; record?: Reader; table?: Reader; c
   };
 }
 
-/** A name, `{ tableName, schema }`, `Payment.tableName` or `Payment.getTableName()`. */
+/** A name, or `{ tableName, schema }`. */
 function tableIn(lookup: Entities, table: Operand): Entity[] {
-  const ofModel = table.find((each) => {
-    const access = each.node && ts.isCallExpression(each.node) ? each.node.expression : each.node;
-    const isName =
-      access && ts.isPropertyAccessExpression(access) && /^(?:tableName|getTableName)$/.test(access.name.text);
-    return isName && isModel(each.at(access.expression))
-      ? modelEntities(lookup, each.at(access.expression))
-      : undefined;
-  });
   const name = propertyOf(table, "tableName");
-  return ofModel.length > 0 ? ofModel : lookup.ofTable(name.node ? name : table);
+  return lookup.ofTable(name.node ? name : table);
 }

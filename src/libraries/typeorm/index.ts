@@ -14,6 +14,7 @@ import { parametersIn, taggedTexts } from "../sql-text";
 import { asReading, deletes, inserts, relinks, restores, updates, upserts } from "../writes";
 import { builderFilter, criteria } from "./filters";
 import { models, TYPEORM } from "./models";
+import { filteredRelations, nestedUpdates } from "./relations";
 
 const REPOSITORIES = ["Repository", "AbstractRepository"];
 const BUILDERS = ["QueryBuilder"];
@@ -64,10 +65,10 @@ function useOf(call: CallSite, lookup: Entities): Use | undefined {
   return { entities: ofTarget(lookup, call.arg(0)), arg: (index) => call.arg(index + 1), record: call.arg(1) };
 }
 
-function onEntity(read: (use: Use, call: CallSite) => Reading | Write[]): CallReader {
+function onEntity(read: (use: Use, call: CallSite, lookup: Entities) => Reading | Write[]): CallReader {
   return (call, lookup) => {
     const use = useOf(call, lookup);
-    return asReading(use && read(use, call));
+    return asReading(use && read(use, call, lookup));
   };
 }
 
@@ -117,7 +118,9 @@ const either =
     readers.map((read) => read(call, lookup)).find(Boolean);
 
 const loads = (filterOf: (argument: Operand) => Operand, many = false): CallReader =>
-  onEntity(({ entities, arg }) => ({ result: { kind: "stored", entities, where: criteria(filterOf(arg(0))), many } }));
+  onEntity(({ entities, arg }) => ({
+    result: { kind: "stored", entities, where: criteria(filterOf(arg(0))), many, partial: filteredRelations(arg(0)) },
+  }));
 const byOptions = (options: Operand): Operand => propertyOf(options, "where");
 const byFilter = (filter: Operand): Operand => filter;
 
@@ -186,7 +189,8 @@ export const typeorm: Adapter = {
     getOne: builderLoads(false),
     getOneOrFail: builderLoads(false),
     getMany: builderLoads(true),
-    save: onEntity(({ entities, record }) => ({
+    save: onEntity(({ entities, record }, _call, lookup) => ({
+      writes: entities.flatMap((owner) => nestedUpdates(lookup, owner, record)),
       saves: [{ entities, record, keyDecides: true }],
       result: { kind: "same", as: record },
     })),
@@ -229,7 +233,11 @@ export const typeorm: Adapter = {
       const paths = propertyOf(arg(1), "conflictPaths");
       const conflict = paths.exists ? paths : arg(1);
       const keys = itemsOf(conflict).every(isString) ? fieldsNamedBy(conflict) : fieldsOf(conflict);
-      return upserts(entities, mergeFields(itemsOf(arg(0)).map(fieldsOf)), keys.names);
+      // An `update: false` column is inserted, and never overwritten.
+      const spared = entities.flatMap(({ fields }) =>
+        fields.filter(({ marker }) => marker?.flag).map(({ name }) => name),
+      );
+      return upserts(entities, mergeFields(itemsOf(arg(0)).map(fieldsOf)), [...keys.names, ...spared]);
     }),
     increment: changesBy,
     decrement: changesBy,

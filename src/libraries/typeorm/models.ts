@@ -137,7 +137,9 @@ function relationOf(
   option: Option,
 ): Relation {
   const cascade = option("cascade");
-  const action = option("onDelete")?.string();
+  const cascades = (action: string): boolean =>
+    cascade !== undefined && itemsOf(cascade).some((item) => item.literal() === true || item.literal() === action);
+  const action = option("createForeignKeyConstraints")?.literal() === false ? undefined : option("onDelete")?.string();
   const orphans = option("orphanedRowAction")?.string() ?? "nullify";
   return {
     target,
@@ -145,9 +147,10 @@ function relationOf(
     holdsKey: type === "many-to-one" || (type === "one-to-one" && hasJoinColumn),
     manyToMany: type === "many-to-many",
     onDelete: action === "CASCADE" ? "cascade" : action === "SET NULL" || action === "DEFAULT" ? "setNull" : undefined,
-    removesTarget:
-      cascade !== undefined && itemsOf(cascade).some((item) => item.literal() === true || item.literal() === "remove"),
-    orphans: orphans === "disable" ? undefined : orphans === "nullify" ? "setNull" : "delete",
+    removesTarget: cascades("remove"),
+    softRemovesTarget: cascades("soft-remove"),
+    updatesTarget: cascades("update"),
+    asOrphan: orphans === "disable" ? "keep" : orphans === "nullify" ? "setNull" : "delete",
   };
 }
 
