@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, it } from "vitest";
+import { COVERED } from "../src/libraries/coverage";
 import { plugin } from "../src/plugin";
 import { DEFAULT_SETTINGS } from "../src/policy/settings";
 import { check } from "./support/cases";
@@ -50,6 +51,14 @@ it("lists every setting with its default", () => {
     const shown = value.length > 0 ? value.map((each) => `\`${each}\``).join(", ") : `\`${JSON.stringify(value)}\``;
     expect(read("docs/settings.md")).toContain(`| \`${key}\` | ${shown} |`);
   }
+});
+
+it("opens the page on libraries with the versions that doctor goes by", () => {
+  const rows = COVERED.map(
+    ({ title, packages, versions }) =>
+      `| ${title} | ${packages.map((name) => `\`${name}\``).join(", ")} | ${versions.join(", ")} |`,
+  );
+  expect(read("docs/orms.md")).toContain(rows.join("\n"));
 });
 
 it.each(pages)("%s links only to what exists", (page) => {

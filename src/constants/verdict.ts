@@ -57,11 +57,16 @@ export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFindin
   const readsAsCopy =
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trace;
   const isState = isWrittenByName(project, constant.declaration, [constant.declaration.getSourceFile()]);
-  return (!isByName || readsAsCopy) && !isState && !isFinishedAtLoad(project, finding)
+  return (!isByName || readsAsCopy) && !isState && !isFinishedAtLoad(project, finding) && !isFilledAtLoad(finding)
     ? "fault"
     : isNamedFault
       ? "all"
       : "fine";
+}
+
+/** A loop at the top level of its own module builds it, as it does a trie through a cursor. */
+function isFilledAtLoad({ site, constant }: ConstantFinding): boolean {
+  return isSetUp(site, constant.declaration) && ts.isIterationStatement(topStatementOf(site), false);
 }
 
 /** `register(task)` at load, as a statement or its one use, where the callee adds to the object: its only user completes it. */

@@ -88,7 +88,7 @@ export class Analysis {
 
   /** Every write, hatch and change to a constant in the unit, whether or not anything is wrong with it. */
   findingsOf(unit: ts.Node): AnyFinding[] {
-    const { services } = this;
+    const services = this.servicesIn(unit.getSourceFile(), "all");
     return execute(services)(unit).findings.filter((finding) => !isRepeat(services, finding));
   }
 

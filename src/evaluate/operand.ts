@@ -11,6 +11,7 @@ import {
   receiverOf,
   returnedExpressions,
   unwrap,
+  wrapped,
 } from "../syntax/nodes";
 import { concreteType, type Context, exceeds, following } from "./context";
 import { literalOf } from "./literals";
@@ -65,7 +66,11 @@ export class Operand {
     if (!node || !type || !isUntyped(type)) return type;
     const declaration = ts.isIdentifier(node) ? this.declaration() : undefined;
     if (declaration && ts.isParameter(declaration)) return types.expectedOf(declaration) ?? type;
-    const inner = ts.isCallExpression(node) && this.sources().length === 0 ? following(this.context, node) : undefined;
+    // What `await` gives is the query's result, and no builder.
+    const inner =
+      !ts.isAwaitExpression(wrapped(node).parent) && this.sources().length === 0
+        ? following(this.context, node)
+        : undefined;
     if (!inner || !ts.isCallExpression(node)) return type;
     const receiver = receiverOf(node);
     const [signature] = new Operand(inner, receiver ?? node.expression).find((each) => {

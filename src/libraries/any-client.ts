@@ -55,17 +55,18 @@ function takesSql(call: CallSite): boolean {
 
 function isClient(call: CallSite, known: readonly string[]): boolean {
   const { node, receiver, context, callee } = call;
-  if (ts.isTaggedTemplateExpression(node)) {
-    // A tag that only builds a statement is read where that is run.
-    if (!callee.types.member(callee.types.at(node), "then")) return false;
-  } else if (!spellsWrite(call.arg(0)) && !(context.needs.parameter && takesSql(call))) return false;
-  const isOwn =
-    context.project.resolver.implementations(node).length > 0 ||
-    (receiver.exists
-      ? receiver.isSpelledAs(ts.isObjectLiteralExpression)
-      : !packageOf(callee.declaration() ?? node) && ts.isCallExpression(node));
-  const isUnrelated = call.declarations().some((each) => isStandardLibrary(each.getSourceFile()));
-  return !isOwn && !isUnrelated && !call.isFrom(known);
+  const isOwn = (): boolean => context.project.resolver.implementations(node).length > 0;
+  const isAwaitable = (): boolean => callee.types.member(callee.types.at(node), "then") !== undefined;
+  // A tag that only builds a statement is read where that is run.
+  if (ts.isTaggedTemplateExpression(node)) return isAwaitable() && !isOwn();
+  if (!spellsWrite(call.arg(0)) && !(context.needs.parameter && takesSql(call))) return false;
+  const isForeign = receiver.exists
+    ? !receiver.isSpelledAs(ts.isObjectLiteralExpression)
+    : packageOf(callee.declaration() ?? node) !== undefined;
+  const isLanguages = call.declarations().some((each) => isStandardLibrary(each.getSourceFile()));
+  // The project's own interface may as well be a search index's.
+  const mayBeOther = call.declarations().some((each) => !packageOf(each)) && !isAwaitable() && !takesSql(call);
+  return isForeign && !mayBeOther && !isOwn() && !isLanguages && !call.isFrom(known);
 }
 
 /** `known` are the packages that have adapters of their own. */

@@ -137,11 +137,11 @@ describe("guards", () => {
     "in every caller count for a helper",
     `function recalculate(invoice: Invoice) { invoice.total = 1; }
     function round(invoice: Invoice) {
-      invoice.total = 1; // expect: no-entity-write
+      invoice.total = 1;
     }
     export function f(invoice: Invoice) {
       if (!invoice.sentAt) { recalculate(invoice); round(invoice); }
-      round(invoice);
+      round(invoice); // expect: no-entity-write
     }`,
   );
   it("are shown in the message", () => {

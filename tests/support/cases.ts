@@ -69,6 +69,11 @@ export function readCases(group) {
   );
 }
 
+export function groupsOfCases({ hasClients }) {
+  const needsClients = (group) => JSON.parse(readCases(group)["group.json"] ?? "{}").hasClients === true;
+  return fs.readdirSync(path.join(__dirname, "../cases")).filter((group) => needsClients(group) === hasClients);
+}
+
 /** A folder's `settings.json` holds its settings, and its `group.json` the options of `check`. */
 export function checkCases(group, options = {}) {
   const files = readCases(group);

@@ -69,10 +69,12 @@ export function typeErrors(program, root) {
 
 /**
  * Lints every source file, and gives ESLint's messages with `file` and `rule` added.
- * Options: `preset`, `settings`, `rules`, `compilerOptions`.
+ * Options: `preset`, `settings`, `rules`, `compilerOptions`, and `hasClients` for the packages in tests/clients.
  */
-export function lint(files, { preset = "recommended", settings, rules = {}, compilerOptions } = {}) {
+export function lint(files, { preset = "recommended", settings, rules = {}, compilerOptions, hasClients } = {}) {
   const root = layOut(files, compilerOptions);
+  if (hasClients)
+    fs.symlinkSync(path.join(REPOSITORY, "tests/clients/node_modules"), path.join(root, "node_modules"), "junction");
   const names = Object.keys(files).filter((name) => SOURCE.test(name) && !name.includes("node_modules/"));
   const program = compile(root, names);
   const config = [

@@ -8,7 +8,7 @@ const WRITE_COLUMNS = ["Status", "Place", "What it does", "Code"];
 const LIMITS = `## What this report does not cover
 
 It comes from reading the source code, and says nothing of what has been run. It does not see schema changes (DDL),
-\`.sql\` files, stored procedures, cascades that are declared only in migrations, libraries that the tool does not know,
+the writes in \`.sql\` files, stored procedures, libraries that the tool does not know,
 other programs, or people with access to the database.`;
 
 /** Text from the project stays text: it cannot start a link, a tag, an emphasis or a table cell. */

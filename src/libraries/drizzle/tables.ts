@@ -68,7 +68,9 @@ function definitionOf(value: Operand): CallSite | undefined {
     const call = new CallSite(each.context, node);
     if (each.sources().length > 0 || !call.isFrom(DRIZZLE)) return undefined;
     const declared = [call.owner(), ...call.declarations().map(nameOf)];
-    return declared.some((name = "") => /TableFn$|^table$/.test(name) || VIEW.test(name)) ? call : undefined;
+    return declared.some((name = "") => /TableFn(?:Internal)?$|^table$/.test(name) || VIEW.test(name))
+      ? call
+      : undefined;
   })[0];
 }
 

@@ -45,8 +45,10 @@ export function tableOfType(type: ts.Type, project: Project): Table | undefined 
 
 /** The table that `db.query.orders` reads. */
 export function tableOfQuery(type: ts.Type, project: Project): Table | undefined {
-  const config = project.types.typeArguments(type).at(-1);
-  return config && tableOfColumns(project, config, "dbName");
+  const config = project.types.typeArguments(type).findLast((each) => project.types.member(each, "relations"));
+  // From version 1 on, it holds the table itself.
+  const table = config && project.types.property(config, "table");
+  return table ? tableOfType(table, project) : config && tableOfColumns(project, config, "dbName");
 }
 
 /** A selected row keeps its columns' declarations. An inferred one has none, and is known by its identity. */

@@ -11,7 +11,7 @@ import type { Adapter, CallReader, Reading, Write } from "../adapter";
 import { libraryDecorators } from "../decorators";
 import { isCreateHook } from "../hooks";
 import { mongoFilter } from "../mongo";
-import { parametersIn } from "../sql-text";
+import { parametersIn, taggedTexts } from "../sql-text";
 import { asReading, deletes, inferredConflict, inserts, updates, upserts } from "../writes";
 import { BUILDER_CALLS, builderInsert } from "./builders";
 import { behindType, models } from "./models";
@@ -89,6 +89,10 @@ function unwrapped(record: Operand): Operand {
 
 /** A Knex builder that is handed over in place of text was judged where it was built. */
 function rawSql(call: CallSite): Reading | undefined {
+  const tagged = CallSite.behind(call.arg(0)).filter(
+    ({ name, node }) => name === "sql" && ts.isTaggedTemplateExpression(node),
+  );
+  if (tagged.length > 0) return { sql: { texts: tagged.flatMap((each) => taggedTexts(each)) } };
   const type = call.arg(0).type();
   const isText = isString(call.arg(0)) || (type !== undefined && isUntyped(type));
   if (!isText || call.owner()?.endsWith("QueryBuilder")) return undefined;

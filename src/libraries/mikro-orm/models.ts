@@ -135,8 +135,10 @@ const schemasByRowType = weakMemo((project: Project) => {
   const calls = models(project).flatMap(({ declarations }) => declarations.filter(ts.isCallExpression));
   return new Map(
     calls.flatMap((call) => {
-      const [row] = project.types.typeArguments(project.types.at(unwrap(call)));
-      const properties = row?.isIntersection() ? row.types[0] : undefined;
+      const schema = project.types.at(unwrap(call));
+      const row = project.types.property(schema, "~entity") ?? project.types.typeArguments(schema)[0];
+      const isMapped = (part: ts.Type): boolean => part.getSymbol()?.declarations?.some(ts.isMappedTypeNode) === true;
+      const properties = row?.isIntersection() ? (row.types.find(isMapped) ?? row.types[0]) : undefined;
       return properties ? [[properties, call] as const] : [];
     }),
   );

@@ -139,7 +139,9 @@ class Tracer {
   private ofCall(call: CallSite): Handle[] {
     if (ts.isNewExpression(call.node)) return this.as("document", call.callee, ["model"]);
     if (call.name === "collection" && call.isFrom(LIBRARIES))
-      return [{ kind: "collection", entities: ofCollectionName(this.lookup, call.arg(0)) }];
+      return [
+        { kind: "collection", entities: [...ofCollectionName(this.lookup, call.arg(0)), ...this.markedTypeOf(call)] },
+      ];
     if (/^\$?model$/.test(call.name) && call.arg(0).exists && (call.isFrom(LIBRARIES) || this.read(call.receiver)[0]))
       return [{ kind: "model", entities: ofModelName(this.lookup, call.arg(0)) }];
     if (!call.receiver.exists) return [];
@@ -154,6 +156,12 @@ class Tracer {
         ? { kind: "query", entities }
         : [];
     });
+  }
+
+  /** `T` of `db.collection<T>(name)`, where no model ties it to a collection of its own. */
+  private markedTypeOf({ node, callee }: CallSite): Entity[] {
+    const types = (node.typeArguments ?? []).slice(0, 1).map((each) => callee.types.at(each));
+    return types.flatMap((type) => this.lookup.ofType(callee, type)).filter(({ isRow }) => !isRow);
   }
 
   private ofAccess(operand: Operand, access: ts.AccessExpression): Handle[] {
