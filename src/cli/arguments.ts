@@ -11,6 +11,7 @@ const OPTIONS = {
   write: { type: "boolean" },
   unproven: { type: "boolean" },
   only: { type: "string", multiple: true },
+  columns: { type: "boolean" },
   all: { type: "boolean" },
   format: { type: "string", short: "f" },
   "suppressions-location": { type: "string" },
@@ -33,7 +34,7 @@ export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["v
 const OWN_FLAGS: Readonly<Record<Command, readonly Flag[]>> = {
   lint: ["format", "suppressions-location"],
   doctor: ["format", "all"],
-  suggest: ["write", "unproven", "only", "all"],
+  suggest: ["write", "unproven", "only", "columns", "all", "format"],
   audit: ["format", "all", "suppressions-location", "update-lock", "locked", "fail-on"],
   sql: ["dialect", "role", "drop"],
 };

@@ -71,7 +71,9 @@ Options:
       --write          Add the proven markers, lint again, and take back any that causes a report.
       --unproven       With --write: add the unproven markers too.
       --only NAME      Only this entity, or Entity.field. May be repeated.
-      --all            Do not shorten long lists.
+      --columns        List the columns too, which are otherwise only counted.
+      --all            List the columns, and do not shorten long lists.
+  -f, --format FORMAT  text (default) or json.
 
 Examples:
   write-once suggest

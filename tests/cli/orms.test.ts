@@ -17,7 +17,7 @@ const PROJECTS = {
   @Column() code!: string;
   @Column() note!: string;
 }
-db.manager.save(new Visit());
+db.manager.save(new Visit()), db.manager.save(new Order());
 db.manager.update(Order, 1, { note: "" });`,
   },
   prisma: {
@@ -46,7 +46,7 @@ model Order {
 `.replaceAll("\n", "\r\n"),
     "main.ts": `import type { PrismaClient } from "./generated/client";
 declare const db: PrismaClient;
-db.visit.create({ data: {} });
+db.visit.create({ data: {} }), db.order.create({ data: { code: "", note: "" } });
 db.order.update({ where: { id: 1 }, data: { note: "" } });`,
   },
   drizzle: {
@@ -59,7 +59,7 @@ export const orders = pgTable("orders", {
   code: text(),
   note: text(),
 });
-db.insert(visits).values({});
+db.insert(visits).values({}), db.insert(orders).values({});
 db.update(orders).set({ note: "" });`,
   },
   sequelize: {
@@ -73,7 +73,7 @@ const Order = sequelize.define("Order", {
   code: DataTypes.TEXT,
   note: DataTypes.TEXT,
 }, { tableName: "orders", timestamps: false });
-Visit.create({});
+Visit.create({}), Order.create({});
 Order.update({ note: "" }, { where: {} });`,
   },
   "mikro-orm": {
@@ -86,7 +86,7 @@ declare const em: EntityManager;
   @Property() code!: string;
   @Property() note!: string;
 }
-em.persist(new Visit());
+em.persist(new Visit()), em.persist(new Order());
 em.findOneOrFail(Order, {}).then((order) => { order.note = ""; });`,
   },
   mongoose: {
@@ -99,7 +99,7 @@ const orderSchema = new Schema({
   note: String,
 });
 const Order = model("Order", orderSchema);
-Visit.create({ url: "" });
+Visit.create({ url: "" }), Order.create({});
 Order.updateOne({}, { $set: { note: "" } });`,
   },
   kysely: {
@@ -114,7 +114,7 @@ interface OrderTable {
 }
 interface Database { visits: VisitTable; orders: OrderTable }
 declare const db: Kysely<Database>;
-db.insertInto("visits").values({ url: "" }).execute();
+db.insertInto("visits").values({ url: "" }).execute(), db.insertInto("orders").values({ code: "", note: "" }).execute();
 db.updateTable("orders").set({ note: "" }).execute();`,
   },
   knex: {
@@ -128,7 +128,7 @@ interface Order {
 }
 declare module "knex/types/tables" { interface Tables { visits: Visit; orders: Order } }
 declare const db: Knex;
-db("visits").insert({ url: "" });
+db("visits").insert({ url: "" }), db("orders").insert({});
 db("orders").update({ note: "" });`,
   },
 };

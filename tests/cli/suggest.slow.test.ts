@@ -67,10 +67,11 @@ declare function beforeEach(fn: () => unknown): void;
 beforeEach(() => db.getRepository(Receipt).clear());
 db.getRepository(Tested).delete(1);`,
   };
-  let root, sections;
+  let root, output, sections;
   beforeAll(async () => {
     root = project(files);
-    sections = sectionsOf((await run(root, ["suggest"])).stdout);
+    ({ stdout: output } = await run(root, ["suggest", "--columns"]));
+    sections = sectionsOf(output);
   });
 
   it("lists what application code only inserts, records of events first", () => {
@@ -79,7 +80,7 @@ db.getRepository(Tested).delete(1);`,
   });
 
   it("gives a setting for a table with no model", () => {
-    expect(sections[APPEND_ONLY].clicks).toContain('tables: { "clicks": "" }');
+    expect(output).toContain('  tables: {\n    "clicks": "",\n  },');
   });
 
   it("counts a cascade as a delete", () => {
@@ -99,6 +100,15 @@ db.getRepository(Tested).delete(1);`,
     expect(Object.keys(sections["Columns not judged"])).toEqual(["Patched", "Saved"]);
   });
 
+  it("only counts the columns unless asked, and has all of it in JSON", async () => {
+    const { stdout } = await run(root, ["suggest"]);
+    expect(stdout).toContain("No update was found for 1 column of 1 table.");
+    expect(stdout).not.toContain("Columns");
+    const { suggestions, settings } = JSON.parse((await run(root, ["suggest", "--format", "json"])).stdout);
+    expect(suggestions).toContainEqual(expect.objectContaining({ entity: "Order", field: "code", isProven: true }));
+    expect(settings).toEqual({ tables: { clicks: "" } });
+  });
+
   it("changes nothing without --write", () => {
     expect(read(root, "main.ts")).toBe(files["main.ts"]);
   });
@@ -113,6 +123,24 @@ db.getRepository(Tested).delete(1);`,
     expect((await run(root, ["suggest", "--write"])).stdout).toContain("No file was changed.");
     expect(read(root, "main.ts")).toBe(written);
   });
+});
+
+it("leads with a ledger that one write changes, and proves nothing that a migration or another model belies", async () => {
+  const twin = '@Entity("visit") export class Twin { @Column() note!: string; }\n';
+  const main = [TYPEORM, ...["LedgerEntry", "Visit", "Receipt"].map((each) => entity(each) + insert(each)), twin].join(
+    "",
+  );
+  const root = project({
+    "main.ts": `${main}db.manager.update(LedgerEntry, 1, { note: "" });
+db.query("DELETE FROM users");
+export const edit = (twin: Twin) => { twin.note = ""; };`,
+    "db/1.sql": "ALTER TABLE receipt ADD FOREIGN KEY (user_id) REFERENCES users ON DELETE CASCADE;",
+  });
+  const sections = sectionsOf((await run(root, ["suggest"])).stdout);
+  expect(Object.keys(sections["Append-only but for these writes"])).toEqual(["LedgerEntry"]);
+  expect(Object.keys(sections[UNPROVEN])).toEqual(["Visit"]);
+  expect(Object.keys(sections["Inserted and deleted, but never updated"])).toEqual(["Receipt"]);
+  expect(sections[APPEND_ONLY]).toBeUndefined();
 });
 
 describe("an unresolved write", () => {
@@ -194,7 +222,7 @@ describe("--write", () => {
   it("gives a setting instead of editing a generated file", async () => {
     const generated = `// This file was generated. Do not edit it.\n${file("Receipt")}`;
     const root = project({ "main.ts": generated });
-    expect((await run(root, ["suggest", "--write"])).stdout).toContain('tables: { "receipt": "" }');
+    expect((await run(root, ["suggest", "--write"])).stdout).toContain('tables: {\n    "receipt": "",');
     expect(read(root, "main.ts")).toBe(generated);
   });
 });

@@ -31,6 +31,16 @@ function isTouch({ finding: { entity, fields } }: ProjectWrite): boolean {
   return fields.rest === "none" && fields.names.every((name) => entity?.field(name)?.maintained);
 }
 
+/** An assignment to a record of another model of the same table reaches the rows once it is saved. */
+function isAssignedAs(subjects: Subjects, write: ProjectWrite, subject: Subject): boolean {
+  const { finding } = write;
+  return (
+    write.subject?.entity.isRow === true &&
+    finding.mutation !== undefined &&
+    couldReach(subjects, { ...write, finding: { ...finding, mutation: undefined } }, subject)
+  );
+}
+
 export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWrite[]): Map<Subject, Evidence> {
   const counted = allWrites.filter(counts);
   const onNewRecords = writesOnNewRecords(counted);
@@ -47,13 +57,19 @@ export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWr
   return new Map(
     [...families].map(([head, family]) => {
       const isOwn = ({ subject }: ProjectWrite): boolean => subject !== undefined && family.includes(subject);
-      const own = writes.filter(isOwn);
+      // The database may not have a cascade that is only the ORM's default.
+      const isSure = ({ finding }: ProjectWrite): boolean => finding.cascade !== "implied";
+      const own = writes.filter((each) => isOwn(each) && isSure(each));
+      const mayReach = (write: ProjectWrite): boolean =>
+        isOwn(write)
+          ? !isSure(write)
+          : family.some((one) => couldReach(subjects, write, one) || isAssignedAs(subjects, write, one));
       const evidence: Evidence = {
         family,
         inserts: own.filter(({ at, operations }) => operations.includes("insert") && !isTest(at)),
         updates: own.filter(({ operations }) => operations.includes("update")),
         deletes: own.filter(({ operations }) => operations.includes("delete")),
-        unresolved: changes.filter((each) => !isOwn(each) && family.some((one) => couldReach(subjects, each, one))),
+        unresolved: changes.filter(mayReach),
       };
       return [head, evidence];
     }),

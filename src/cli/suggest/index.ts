@@ -1,5 +1,5 @@
 import { relativePath } from "../../policy/paths";
-import { didYouMean } from "../arguments";
+import { didYouMean, oneOf } from "../arguments";
 import { CommandError, EXIT } from "../errors";
 import type { RunCommand } from "../main";
 import { blindSpotsOf, blindSpotText } from "../project/coverage";
@@ -7,6 +7,7 @@ import { Subjects } from "../project/subjects";
 import { writesIn } from "../project/writes";
 import { counted, printable } from "../terminal";
 import { tagOf } from "./files";
+import { surveyJson } from "./json";
 import { isProven, type Suggestion, survey, type Survey } from "./suggestions";
 import { surveyText } from "./text";
 import { type Outcome, writeMarkers } from "./write";
@@ -47,6 +48,7 @@ function outcomeLines(root: string, { added, takenBack }: Outcome): string[] {
 
 export const suggest: RunCommand = async (flags, load, terminal) => {
   if (flags.unproven && !flags.write) throw new CommandError("--unproven chooses what --write adds. Give both.");
+  const format = oneOf("format", flags.format ?? "text", ["text", "json"]);
   const project = await load();
   const { root } = project.target;
   const subjects = new Subjects(project.catalogs);
@@ -67,15 +69,20 @@ export const suggest: RunCommand = async (flags, load, terminal) => {
 
   const wanted = found.suggestions.filter((each) => flags.unproven === true || isProven(each));
   const writable = wanted.filter(({ home }) => home.kind !== "setting");
+  const outcome = flags.write ? await writeMarkers(project, writable, terminal) : undefined;
+  if (format === "json") {
+    terminal.print(surveyJson(found, outcome));
+    return EXIT.ok;
+  }
   const advice = [
-    ...(flags.write ? outcomeLines(root, await writeMarkers(project, writable, terminal)) : []),
+    ...(outcome ? outcomeLines(root, outcome) : []),
     !flags.write && writable.length > 0 && `To add the proven ones: write-once suggest --write`,
     wanted.length < found.suggestions.length &&
       "To add an unproven one that you have checked: write-once suggest --write --unproven --only NAME",
-    found.suggestions.some(({ home }) => home.kind === "setting") &&
-      'A "setting" has no declaration to carry it. Paste it under settings["write-once"] in the ESLint config.',
   ];
-  const text = surveyText(found, { root, paint: terminal.paint, showsAll: flags.all === true });
+  const showsAll = flags.all === true;
+  const showsColumns = showsAll || flags.columns === true || flags.only !== undefined;
+  const text = surveyText(found, { root, paint: terminal.paint, showsAll, showsColumns });
   terminal.print([text, ...advice.flatMap((line) => (line ? printable(line) : []))].join("\n"));
   return EXIT.ok;
 };

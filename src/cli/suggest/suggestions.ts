@@ -33,7 +33,7 @@ export interface Suggestion {
 
 /** An entity that gets no suggestion, for a reason that its maintainer may want to remove. */
 export interface Obstacle {
-  readonly kind: "tests" | "payload";
+  readonly kind: "few" | "tests" | "payload";
   readonly subject: Subject;
   readonly writes: readonly ProjectWrite[];
 }
@@ -43,9 +43,24 @@ export interface Survey {
   readonly obstacles: readonly Obstacle[];
 }
 
-/** Names that say a table is a record of what happened. They only decide the order. */
+/** Names that say a table is a record of what happened. */
 const RECORD_OF_EVENTS =
   /audit|ledger|journal|histor|event|(?<!cata|b|dia)log(?!in|o)|transaction|movement|revision|snapshot/i;
+
+/** With more changes than this, a table is not meant to be append-only, whatever its name. */
+const FEW_CHANGES = 3;
+
+export function looksLikeLedger({ entity }: Subject): boolean {
+  return RECORD_OF_EVENTS.test(entity.name);
+}
+
+/** Where a team finds its bug: a table of events that hardly anything changes. */
+function fewChangesTo(subject: Subject, { inserts, updates, deletes }: Evidence): Obstacle | [] {
+  const changes = [...updates, ...deletes].filter(({ at }) => !isTest(at));
+  const count = new Set(changes.map(({ finding }) => finding.node)).size;
+  const isLedger = subject.entity.isRow && looksLikeLedger(subject) && inserts.length > 0 && updates.length > 0;
+  return isLedger && count > 0 && count <= FEW_CHANGES ? { kind: "few", subject, writes: changes } : [];
+}
 
 export function isProven({ doubts, unread, blindSpots }: Suggestion): boolean {
   return doubts.length + unread.length + blindSpots.length === 0;
@@ -108,7 +123,8 @@ function claimsAbout(subject: Subject, evidence: Evidence): readonly Claim[] | O
       return [{ kind: "deletable", doubts: unresolved.filter(mayUpdate) }];
     }
   }
-  if (updates.length === 0) return [];
+  // Whoever inserts the rows may update them too.
+  if (updates.length === 0 || inserts.length === 0) return [];
   const columns = columnsOf(subject);
   const unreadable = updates.filter((write) => write.unknown === "payload" || savesUnseenChanges(write, updates));
   if (unreadable.length > 0) return columns.length > 0 ? { kind: "payload", subject, writes: unreadable } : [];
@@ -125,7 +141,7 @@ function claimsAbout(subject: Subject, evidence: Evidence): readonly Claim[] | O
 function byUsefulness(a: Suggestion, b: Suggestion): number {
   const score = ({ kind, subject, evidence }: Suggestion): number[] => [
     KINDS.indexOf(kind),
-    -Number(RECORD_OF_EVENTS.test(subject.entity.name)),
+    -Number(looksLikeLedger(subject)),
     -(evidence.inserts.length + evidence.updates.length),
   ];
   const other = score(b);
@@ -133,6 +149,22 @@ function byUsefulness(a: Suggestion, b: Suggestion): number {
     .map((each, index) => each - (other[index] ?? 0))
     .find(Boolean);
   return difference ?? byText(a.subject.entity.name, b.subject.entity.name);
+}
+
+/** What to paste under `settings["write-once"]`, for what has no declaration that could carry the marker. */
+export function settingsFor(suggestions: readonly Suggestion[]): Record<string, Record<string, string>> {
+  const settings: Record<string, Record<string, string>> = {};
+  for (const {
+    home,
+    subject: { entity },
+    field,
+    words,
+  } of suggestions) {
+    if (home.kind !== "setting") continue;
+    const parts = home.setting === "tables" ? [entity.table, field?.column] : [entity.name, field?.name];
+    (settings[home.setting] ??= {})[parts.filter(Boolean).join(".")] = words;
+  }
+  return settings;
 }
 
 export function survey(
@@ -151,6 +183,7 @@ export function survey(
     const isAnotherName = !place && modelledTables.has(sqlName(entity.table ?? ""));
     const hasRows = evidence.family.some((each) => each.entity.isRow);
     if (entity.policy || isAnotherName || !hasRows || !homes.isWanted(subject)) continue;
+    obstacles.push(...[fewChangesTo(subject, evidence)].flat());
     const claims = claimsAbout(subject, evidence);
     if ("kind" in claims) {
       obstacles.push(claims);

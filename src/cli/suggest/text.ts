@@ -5,12 +5,21 @@ import { byPlace, codeOf, fileAndLine, innerPlace, placeIn } from "../project/pl
 import type { Subject } from "../project/subjects";
 import { callsOnWay, type ProjectWrite } from "../project/writes";
 import { counted, type Paint, printable, shortened } from "../terminal";
-import { isProven, KINDS, type Obstacle, type Suggestion, type Survey } from "./suggestions";
+import {
+  isProven,
+  KINDS,
+  looksLikeLedger,
+  type Obstacle,
+  settingsFor,
+  type Suggestion,
+  type Survey,
+} from "./suggestions";
 
 export interface Layout {
   readonly root: string;
   readonly paint: Paint;
   readonly showsAll: boolean;
+  readonly showsColumns: boolean;
 }
 
 const SHORT_PLACES = 2;
@@ -26,12 +35,13 @@ const TITLES: Readonly<Record<Suggestion["kind"], readonly [proven: string, unpr
 };
 
 const OBSTACLE_TITLES: Readonly<Record<Obstacle["kind"], string>> = {
+  few: "Append-only but for these writes: check that each is meant, and then mark the entity @immutable",
   tests: "Changed only by tests: move these writes into a before or after hook, and run suggest again",
   payload: "Columns not judged: it cannot be told which fields these updates set",
 };
 
 /** One write for each line of code, in order. */
-function byLine(writes: readonly ProjectWrite[]): Map<string, ProjectWrite> {
+export function byLine(writes: readonly ProjectWrite[]): Map<string, ProjectWrite> {
   const placed = writes.map((write) => ({ write, place: placeIn(write.at, write.finding.site) }));
   return new Map(
     placed.sort((a, b) => byPlace(a.place, b.place)).map(({ write, place }) => [fileAndLine(place), write]),
@@ -62,13 +72,6 @@ function doubtsOf(suggestions: readonly Suggestion[], { root }: Layout): Map<str
   return byWrite;
 }
 
-/** The entry to paste, for what has no declaration that could carry the marker. */
-function settingText({ home, subject: { entity }, field, words }: Suggestion): string | undefined {
-  if (home.kind !== "setting") return undefined;
-  const parts = home.setting === "tables" ? [entity.table, field?.column] : [entity.name, field?.name];
-  return `${home.setting}: { ${JSON.stringify(parts.filter(Boolean).join("."))}: ${JSON.stringify(words)} }`;
-}
-
 function heading({ entity, place }: Subject, { root, paint }: Layout): string {
   const where = place ? fileAndLine({ ...place, file: relativePath(root, place.file) }) : "a table with no model";
   return `  ${paint("bold", printable(entity.name))}  ${paint("dim", printable(where))}`;
@@ -87,7 +90,6 @@ function entryLines(group: readonly Suggestion[], layout: Layout): string[] {
     ["unproven by", listed([...doubtsOf(group, layout).keys()], layout)],
     ["blind to", first.blindSpots.map(({ subject }) => subject).join(", ")],
     ["named in", first.unread.map(({ file }) => `${file} (not read)`).join(", ")],
-    ...group.map((each): [string, string] => ["setting", settingText(each) ?? ""]),
   ];
   return [
     heading(first.subject, layout),
@@ -113,7 +115,8 @@ function doubtSection(suggestions: readonly Suggestion[], layout: Layout): strin
   const { paint, showsAll } = layout;
   const lines = [...doubtsOf(suggestions, layout)].map(([place, writes]) => {
     const [{ finding, subject, unknown }] = writes as [ProjectWrite];
-    const why = subject || !unknown ? `it is made as ${subject?.entity.name ?? ""}` : CAUSE_WORDS[unknown];
+    const cause = finding.cascade === "implied" ? "defaultCascade" : subject ? undefined : unknown;
+    const why = cause ? CAUSE_WORDS[cause] : `it is made as ${subject?.entity.name ?? ""}`;
     const calls = writes.filter((each) => each.finding.site !== each.finding.node);
     return [
       `  ${printable(`${place}  ${why}`)}`,
@@ -134,6 +137,22 @@ function obstacleSections(obstacles: readonly Obstacle[], layout: Layout): strin
   });
 }
 
+function settingsSection(suggestions: readonly Suggestion[], { paint }: Layout): string[][] {
+  const groups = Object.entries(settingsFor(suggestions)).flatMap(([setting, markers]) => [
+    `  ${setting}: {`,
+    ...Object.entries(markers).map(([key, words]) =>
+      printable(`    ${JSON.stringify(key)}: ${JSON.stringify(words)},`),
+    ),
+    "  },",
+  ]);
+  const title = paint(
+    "green",
+    'No declaration can carry these. Paste them under settings["write-once"] in the ESLint config',
+  );
+  return groups.length > 0 ? [[title, ...groups]] : [];
+}
+
+/** Tables that look like ledgers come first, whether or not they are proven. */
 export function surveyText({ suggestions, obstacles }: Survey, layout: Layout): string {
   const proven = suggestions.filter(isProven).length;
   const unproven = suggestions.length - proven;
@@ -141,12 +160,28 @@ export function surveyText({ suggestions, obstacles }: Survey, layout: Layout): 
     suggestions.length === 0
       ? "Nothing to suggest."
       : `${counted(proven, "proven marker")}${unproven > 0 ? `, ${unproven} unproven` : ""}.`;
+  const shown = suggestions.filter(({ field }) => !field || layout.showsColumns);
+  const hidden = suggestions.filter((each) => !shown.includes(each));
+  const tables = new Set(hidden.map(({ subject }) => subject)).size;
+  const summary = `No update was found for ${counted(hidden.length, "column")} of ${counted(tables, "table")}. To list them: write-once suggest --columns`;
+  const leads = (each: Suggestion): boolean => !each.field && looksLikeLedger(each.subject);
+  const hasUnprovenLead = shown.some((each) => leads(each) && !isProven(each));
+  const first = shown.filter((each) => !each.field && (leads(each) || (isProven(each) && !hasUnprovenLead)));
+  const sections = (some: readonly Suggestion[]): string[][] =>
+    [true, false].flatMap((each) => suggestionSections(some, each, layout));
+  const inTheWay = (...kinds: Obstacle["kind"][]): string[][] =>
+    obstacleSections(
+      obstacles.filter(({ kind }) => kinds.includes(kind)),
+      layout,
+    );
   return [
-    ...suggestionSections(suggestions, true, layout),
-    ...suggestionSections(suggestions, false, layout),
-    ...doubtSection(suggestions, layout),
-    ...obstacleSections(obstacles, layout),
-    [layout.paint("bold", total)],
+    ...sections(first),
+    ...inTheWay("few"),
+    ...sections(shown.filter((each) => !first.includes(each))),
+    ...doubtSection(shown, layout),
+    ...(layout.showsColumns ? inTheWay("tests", "payload") : inTheWay("tests")),
+    ...settingsSection(shown, layout),
+    [...(hidden.length > 0 ? [summary] : []), layout.paint("bold", total)],
   ]
     .map((lines) => lines.join("\n"))
     .join("\n\n");
