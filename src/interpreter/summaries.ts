@@ -1,6 +1,7 @@
 import type ts from "typescript";
 import type { Project } from "../program/project";
 import { Fixpoint } from "../support/fixpoint";
+import { LIMITS } from "../support/limits";
 import { cached, weakMemo } from "../support/memo";
 import type { Environment } from "./domain";
 import { interpret, outputsOf, summaryOf } from "./summarise";
@@ -51,6 +52,7 @@ export class Summaries {
         facts: claimsOf,
         unsettled: (_, summary) => ({ ...summary, gaveUp: { limit: "rounds" } }),
         isSaturated,
+        isCheap: ({ steps }) => steps <= LIMITS.cheapSteps.most,
         compare: compareRequests,
       },
       project.revision.table(`summaries ${name} ${String(isEager)}`),

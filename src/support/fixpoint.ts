@@ -17,6 +17,8 @@ export interface Equations<K, V> {
   unsettled(key: K, value: V): V;
   /** Whether a value is not worth refining. If what it read changes, it counts as unsettled. */
   isSaturated(value: V): boolean;
+  /** Whether more rounds cost little even in a large component. */
+  isCheap(value: V): boolean;
   compare(a: K, b: K): number;
 }
 
@@ -173,7 +175,8 @@ export class Fixpoint<K, V> {
   /** It changes nothing until the computation is done, since that may be suspended. */
   private advance(vertex: Vertex<K, V>, iteration: Iteration<K, V>): void {
     const { members, rounds, value, isUnsettled } = iteration;
-    const { most } = members.length > SMALL_COMPONENT ? LIMITS.largeCycleRounds : LIMITS.rounds;
+    const { most } =
+      members.length > SMALL_COMPONENT && !this.equations.isCheap(value) ? LIMITS.largeCycleRounds : LIMITS.rounds;
     const givesUp = rounds >= most || (rounds > 1 && this.equations.isSaturated(value));
     if (!isUnsettled) iteration.value = givesUp ? this.equations.unsettled(vertex.key, value) : this.compute(vertex);
     Object.assign(iteration, { rounds: rounds + 1, isStale: false, isUnsettled: givesUp });

@@ -12,6 +12,7 @@ export const LIMITS = {
   recursion: { most: 3, of: "levels that a recursive function reaches" },
   rounds: { most: 12, of: "analyses of one function in a cycle of calls" },
   largeCycleRounds: { most: 3, of: "analyses of one function in a cycle of more than 16" },
+  cheapSteps: { most: 100, of: "steps in a function of such a cycle that gets all 12 analyses" },
   cycleSteps: { most: 2000, of: "steps in a function that is analysed a third time in a cycle" },
   loopPasses: { most: 6, of: "passes in which a loop hands a value from variable to variable" },
   implementers: { most: 4, of: "classes that implement a called method" },

@@ -40,7 +40,7 @@ describe("the package", () => {
         }));`,
     });
     const loaded = JSON.parse(execFileSync(process.execPath, ["load.mjs"], { cwd: root, encoding: "utf8" }));
-    expect(loaded).toEqual({ isSame: true, presets: ["recommended", "strict"], needless: [] });
+    expect(loaded).toEqual({ isSame: true, presets: ["recommended", "strict", "disableTypeChecked"], needless: [] });
   });
 
   it("ships types that fit defineConfig and tseslint.config, in both kinds of module", () => {

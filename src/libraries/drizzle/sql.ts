@@ -16,7 +16,7 @@ const SAME_TEXT = new Set(["append", "mapWith", "inlineParams", "getSQL", "if"])
 /** Anything that Drizzle splices in rather than binds: SQL, a name, a table, a column or a builder. */
 export function isSqlValue(operand: Operand): boolean {
   const type = operand.type();
-  return type !== undefined && operand.types.member(type, "getSQL") !== undefined;
+  return type !== undefined && ["getSQL", "$inferSelect"].some((name) => operand.types.member(type, name));
 }
 
 export class SqlReader {
