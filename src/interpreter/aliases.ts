@@ -120,9 +120,9 @@ export class Aliases {
   fieldOf({ holder, key, readAt }: AbstractObject): ts.Node | undefined {
     const { resolver, members, types } = this.project;
     const own = holder?.instanceOf && resolver.inheritedMember(holder.instanceOf, key);
-    if (own ?? !readAt) return own;
-    if (readAt && isAccess(readAt)) return resolver.instanceMember(readAt, members().fields);
-    return readAt && types.declarationsOf(types.at(readAt.parent), key)[0];
+    if (own || !readAt) return own;
+    if (isAccess(readAt)) return resolver.instanceMember(readAt, members().fields);
+    return types.declarationsOf(types.at(readAt.parent), key)[0];
   }
 
   private ofRoot({ origin, node }: AbstractObject): readonly Foreign[] {

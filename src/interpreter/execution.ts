@@ -113,6 +113,7 @@ export class Execution<E extends Environment = Environment> {
       if (root.origin === "placeholder") this.wanted.add(root);
   }
 
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- checks a literal against its kind
   report<F extends Finding>(finding: F): void {
     if (this.isReporting) this.findings.push(finding);
   }

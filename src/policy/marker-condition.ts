@@ -45,12 +45,12 @@ function readTerm(term: readonly MarkerToken[]): Condition | undefined {
   const tokens = term.slice(negations);
   const [subject, operator, ...operands] = tokens;
   const inner = inParentheses(tokens);
-  if (inner ?? !operator) {
+  if (inner || !operator) {
     const flag = subject?.kind === "path" ? ({ path: pathOf(subject), test: "truthy" } as const) : undefined;
     const condition = inner ? readOr(inner) : flag;
     return condition && negations % 2 === 1 ? negated(condition) : condition;
   }
-  if (subject?.kind !== "path" || negations > 0 || !operator) return undefined;
+  if (subject?.kind !== "path" || negations > 0) return undefined;
   const compared = ([operand, surplus]: readonly MarkerToken[], test: Comparison["test"]): Comparison | undefined => {
     if (!operand || surplus) return undefined;
     const [path, value] = [pathOf(subject), literalOf(operand)];

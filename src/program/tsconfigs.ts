@@ -39,7 +39,7 @@ export function readTsconfigs(top: string): Tsconfig[] {
   const files = new Set(findTsconfigs(top));
   const configs: Tsconfig[] = [];
   for (const file of files) {
-    const { config, error } = ts.readConfigFile(file, readIfThere) as { config?: unknown; error?: ts.Diagnostic };
+    const { config, error }: { config?: unknown; error?: ts.Diagnostic } = ts.readConfigFile(file, readIfThere);
     const parsed = ts.parseJsonConfigFileContent(
       config,
       ts.sys,

@@ -55,7 +55,10 @@ function dispatch(path: Path, fn: Term, method: string | undefined, invocation: 
   if (row) return callRow(path, row, method ?? "", fn, invocation);
   const self = asObject(receiver);
   const owner = calleeOf(call).kind === ts.SyntaxKind.SuperKeyword ? ownerOf(thisContainer(call) ?? call) : undefined;
-  if (owner && self) return void constructBase(path, owner, self, args);
+  if (owner && self) {
+    constructBase(path, owner, self, args);
+    return undefined;
+  }
   const isForwarded = (method === "call" || method === "apply") && (self?.closure ?? self?.external) !== undefined;
   if (isForwarded) {
     const given = method === "call" ? args.slice(1) : iterate(path, args[1]);

@@ -95,7 +95,10 @@ function unaryValue(path: Path, scope: Scope, node: ts.Expression, odds: number)
     scope.yielded.push(...(node.asteriskToken ? iterate(path, value) : [value]));
     return unknown(node);
   }
-  if (isJsxTag(node)) return void renderTag(path, scope, node);
+  if (isJsxTag(node)) {
+    renderTag(path, scope, node);
+    return undefined;
+  }
   // Markup and the like matter only for the code inside them.
   ts.forEachChild(node, (child) => {
     if (path.leadsOn(child)) evaluateTerm(path, scope, child as ts.Expression);

@@ -123,7 +123,11 @@ export function construct(path: Path, closure: Closure, self: HeapObject, args: 
     const statements = constructor?.body.statements ?? [];
     const afterSuper = statements.findIndex((statement) => statement === superCallIn(node)?.parent) + 1;
     const clause = constructor ? undefined : extendsClause(node);
-    if (clause) atCall(path, clause, self, () => void constructBase(path, node, self, args));
+    if (clause)
+      atCall(path, clause, self, () => {
+        constructBase(path, node, self, args);
+        return undefined;
+      });
     runStatements(path, scope, statements.slice(0, afterSuper));
     initialiseFields(path, scope, node, self);
     return void runStatements(path, scope, statements.slice(afterSuper));

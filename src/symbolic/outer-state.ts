@@ -114,7 +114,10 @@ function replay(path: Path, assignment: ts.Node, self?: HeapObject): void {
   const { isAtSite } = path;
   path.waypoints.push(assignment);
   [path.isAtSite, path.hasReplayed] = [false, true];
-  path.aside(() => void enterUnit(path, assignment, self));
+  path.aside(() => {
+    enterUnit(path, assignment, self);
+    return undefined;
+  });
   path.isAtSite = isAtSite;
   path.waypoints.pop();
 }
@@ -181,9 +184,9 @@ export function assumeInstance(path: Path, object: HeapObject, owner: ClassNode)
   object.classes.push(owner);
   object.facts.set("object", true);
   path.aside(() => {
-    if (ts.isObjectLiteralExpression(owner))
-      return void copyProperties(path, object, evaluateTerm(path, blankScope(), owner));
-    return void construct(path, { node: owner }, object, undefined);
+    if (ts.isObjectLiteralExpression(owner)) copyProperties(path, object, evaluateTerm(path, blankScope(), owner));
+    else construct(path, { node: owner }, object, undefined);
+    return undefined;
   });
   loosen(...[...object.slots.values()].map(asObject));
   const lineage = path.project.resolver.lineage(owner);

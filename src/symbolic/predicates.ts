@@ -76,8 +76,11 @@ export const EXACT_FUNCTIONS = new Map<string, Exact>([
   ],
   [
     "Object.freeze",
-    (_, [value]) =>
-      asObject(value) ? (Object.assign(asObject(value) ?? {}, { isFrozen: true }) as HeapObject) : value,
+    (_, [value]) => {
+      const object = asObject(value);
+      if (object) object.isFrozen = true;
+      return object ?? value;
+    },
   ],
   [
     "Object.isFrozen",

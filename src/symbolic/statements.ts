@@ -77,7 +77,10 @@ export function runStatement(path: Path, scope: Scope, node: ts.Statement): Comp
   path.step();
   if (ts.isExpressionStatement(node) || ts.isExportAssignment(node))
     return void evaluateTerm(path, scope, node.expression);
-  if (ts.isVariableStatement(node)) return void declareAll(path, scope, node.declarationList);
+  if (ts.isVariableStatement(node)) {
+    declareAll(path, scope, node.declarationList);
+    return undefined;
+  }
   if (ts.isBlock(node)) return runStatements(path, scope, node.statements);
   if (ts.isReturnStatement(node))
     return { exit: node, value: node.expression && evaluateTerm(path, scope, node.expression, scope.odds) };
