@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { type EntityKey, entityKeys, type Settings } from "../policy/settings";
 import { isPlatform, packageOf } from "../program/packages";
-import { anyOfWords, type Project, projectQuery } from "../program/project";
+import { anyOfWords, type Project } from "../program/project";
 import { genericOf, isUntyped } from "../program/types";
 import type { DeclaredKey } from "../sql/foreign-keys";
 import { memo, once } from "../support/memo";
@@ -14,19 +14,16 @@ import {
   dataMembersOf,
   IMMUTABLE_DECORATOR,
   isTypeDeclaration,
+  MARKER_HINT,
   markerOn,
+  taggedAliases,
+  taggedTypes,
   type TypeDeclaration,
 } from "./markers";
 import type { Model, ModelSource, Relation } from "./model";
 import { indexModels, type ModelIndex } from "./model-index";
 import { taggedIn } from "./tags";
 import { isDraftAlias, keepsRecord } from "./type-aliases";
-
-const MARKER_HINT = /@immutable|\.Immutable\b/i;
-
-const taggedTypesIn = (file: ts.SourceFile): TypeDeclaration[] => taggedIn(file, "immutable").filter(isTypeDeclaration);
-const taggedTypes = projectQuery((project) => project.found(MARKER_HINT, taggedTypesIn, "all"));
-const taggedAliases = projectQuery((project) => taggedTypes(project).filter(ts.isTypeAliasDeclaration));
 
 /** Finds the entity behind a declaration, a type or a table name. Each is built when it is first asked for. */
 export class Catalog {

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { nearest } from "../policy/nearest";
 import type { Place } from "../policy/policy";
+import { projectQuery } from "../program/project";
 import { isParameterProperty } from "../syntax/classes";
 import {
   calleeOf,
@@ -15,7 +16,7 @@ import {
   nameOf,
 } from "../syntax/nodes";
 import type { DeclaredMarker } from "./model";
-import { tagsOn } from "./tags";
+import { taggedIn, tagsOn } from "./tags";
 
 /** Tells from a text whether it may hold the decorator that counts as a marker. */
 export const IMMUTABLE_DECORATOR = /@(?:\w+\.)?Immutable\b/;
@@ -85,3 +86,9 @@ export interface MissingField {
 export function missingField(name: string, on: string, known: readonly string[]): MissingField {
   return { name, on, nearest: nearest(name, known) };
 }
+
+export const MARKER_HINT = /@immutable|\.Immutable\b/i;
+
+const taggedTypesIn = (file: ts.SourceFile): TypeDeclaration[] => taggedIn(file, "immutable").filter(isTypeDeclaration);
+export const taggedTypes = projectQuery((project) => project.found(MARKER_HINT, taggedTypesIn, "all"));
+export const taggedAliases = projectQuery((project) => taggedTypes(project).filter(ts.isTypeAliasDeclaration));

@@ -28,7 +28,8 @@ import {
   nameOf,
   unwrap,
 } from "../syntax/nodes";
-import { assignmentTo, bindingRoot, declarationOf, reassignmentsOf } from "../syntax/scope";
+import { bindingRoot, declarationOf, reassignmentsOf } from "../syntax/scope";
+import { isExportOnly, valueDeclarationOf } from "./declarations";
 import { Implementers } from "./implementers";
 import type { ByName, Members } from "./members";
 import { packageOf } from "./packages";
@@ -44,18 +45,6 @@ export interface Referent {
 
 const NOTHING: Referent = {};
 const GLOBAL_OBJECTS = new Set(["globalThis", "window", "global", "self"]);
-function valueDeclarationOf(declarations: readonly ts.Node[] = [], ofValue?: ts.Node): ts.Node | undefined {
-  const declaration = declarations.find(isFunction) ?? ofValue ?? declarations[0];
-  return declaration && isAccess(declaration) ? (assignmentTo(declaration) ?? declaration) : declaration;
-}
-
-/** Whether this only gives another name to something: `export default x`, `exports.x = x`, `module.exports = { x }`. */
-function isExportOnly(declaration: ts.Node): boolean {
-  if (ts.isExportAssignment(declaration)) return true;
-  if (commonJsExports(declaration.getSourceFile()).get(nameOf(declaration)) === declaration) return true;
-  const assignment = ts.isObjectLiteralElement(declaration) ? declaration.parent.parent : declaration;
-  return isAssignment(assignment) && /^(?:module\.)?exports\b/.test(assignment.left.getText());
-}
 
 /** Follows names across files. It asks for a type only to tell which of the project's methods is called. */
 export class Resolver {
