@@ -1,6 +1,6 @@
 import ts from "typescript";
 import type { ConstantFinding } from "../constants/domain";
-import type { BlindSpot, Claim } from "../interpreter/domain";
+import type { BlindSpot } from "../interpreter/domain";
 import { stepsOf } from "../interpreter/mutations";
 import { interpret } from "../interpreter/summarise";
 import { ADAPTERS } from "../libraries/adapters";
@@ -10,7 +10,7 @@ import { anyOfWords, matcherFor, type Project, projectOf } from "../program/proj
 import type { Tables } from "../records/environment";
 import { GUARD_OFF_HINT } from "../sql/guards";
 import { type Cause, orGiveUp } from "../support/give-up";
-import { memo, weakMemo } from "../support/memo";
+import { addTo, cached, memo, weakMemo } from "../support/memo";
 import { isJsxTag } from "../syntax/jsx";
 import { unitOf, unitsOf } from "../syntax/units";
 import { type AnyFinding, type Fault, unknownWrite } from "./findings";
@@ -20,7 +20,9 @@ import { createServices, type Services, type Setup } from "./services";
 /** What one reporting execution leaves. */
 interface Executed {
   readonly findings: readonly AnyFinding[];
-  readonly claims: readonly Claim[];
+  /** The changes that a marker has judged, and the changes to constants, by site. A unit may have thousands. */
+  readonly claimed: ReadonlyMap<ts.Node, ReadonlySet<ts.Node>>;
+  readonly constants: ReadonlyMap<ts.Node, readonly ConstantFinding[]>;
 }
 
 const execute = weakMemo((services: Services) =>
@@ -30,26 +32,28 @@ const execute = weakMemo((services: Services) =>
       each.kind === "blindSpot" ? unknownWrite(each) : each,
     );
     const overridden = services.tables !== "none" && ts.isClassLike(unit) ? services.guards.overriddenIn(unit) : [];
-    return { findings: [...known, ...overridden], claims };
+    const [claimed, constants] = [new Map<ts.Node, Set<ts.Node>>(), new Map<ts.Node, ConstantFinding[]>()];
+    for (const { site, node } of claims) cached(claimed, site, () => new Set<ts.Node>()).add(node);
+    for (const each of known) if (each.kind === "constant") addTo(constants, each.site, each);
+    return { findings: [...known, ...overridden], claimed, constants };
   }),
 );
 
 /** Whether a function on the way has judged the same change already, so that its callers have nothing to answer for. */
 function isRepeat(services: Services, finding: AnyFinding): boolean {
   const node = finding.kind === "constant" || finding.kind === "write" ? finding.mutation?.node : finding.node;
-  const sites = node ? stepsOf(finding.trace).map(({ next }) => next?.call ?? node) : [];
-  return sites.some((site) => {
+  if (!node) return false;
+  return stepsOf(finding.trace).some(({ next }) => {
+    const site = next?.call ?? node;
     if (site === finding.site) return false;
-    const { findings, claims } = execute(services)(unitOf(site));
-    const isSameConstant = (inner: AnyFinding): boolean =>
-      inner.kind === "constant" &&
+    const { claimed, constants } = execute(services)(unitOf(site));
+    const isSame = (inner: ConstantFinding): boolean =>
       finding.kind === "constant" &&
       inner.constant === finding.constant &&
       inner.mutation.node === node &&
       gradeOfConstant(services, inner) === gradeOfConstant(services, finding);
     return (
-      claims.some((claim) => claim.site === site && claim.node === node) ||
-      findings.some((inner) => inner.site === site && isSameConstant(inner))
+      claimed.get(site)?.has(node) === true || (finding.kind === "constant" && (constants.get(site) ?? []).some(isSame))
     );
   });
 }
