@@ -8,6 +8,7 @@ import type { Project } from "../program/project";
 import { isUntyped } from "../program/types";
 import type { Cause } from "../support/give-up";
 import { LIMITS } from "../support/limits";
+import { cached, weakMemo } from "../support/memo";
 import { keyOf, nameOf } from "../syntax/nodes";
 import type { BlindSpot, Change } from "./domain";
 import type { Execution } from "./execution";
@@ -43,19 +44,25 @@ export function mutate(exec: Execution, targets: Value, mutation: Mutation, inhe
   }
 }
 
+/** One change may be to thousands of lost objects, and is one blind spot. */
+const lostAt = weakMemo<Execution, Map<ts.Node, Set<ts.Node>>>(() => new Map());
+
 export function reportIfLost(
   exec: Execution,
   { root: { cause } }: AbstractObject,
   { mutation, site, trace }: Pick<Change, "mutation" | "site" | "trace">,
 ): void {
+  if (!cause || !exec.isReporting) return;
+  const reported = cached(lostAt(exec), site, () => new Set<ts.Node>());
   // A method's upkeep of its receiver counted where the receiver was filled.
   if (
-    !cause ||
+    reported.has(mutation.node) ||
     trace?.at === "this" ||
     mutation.kind === "match" ||
     !isBuiltinMethod(exec.project, mutation, () => undefined)
   )
     return;
+  reported.add(mutation.node);
   exec.report<BlindSpot>({ kind: "blindSpot", site, trace, cause, mutation });
 }
 
