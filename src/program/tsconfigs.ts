@@ -39,9 +39,10 @@ export function readTsconfigs(top: string): Tsconfig[] {
   const files = new Set(findTsconfigs(top));
   const configs: Tsconfig[] = [];
   for (const file of files) {
-    const { config, error }: { config?: unknown; error?: ts.Diagnostic } = ts.readConfigFile(file, readIfThere);
+    const read = ts.readConfigFile(file, readIfThere);
+    const { error } = read;
     const parsed = ts.parseJsonConfigFileContent(
-      config,
+      read.config,
       ts.sys,
       path.dirname(file),
       undefined,
