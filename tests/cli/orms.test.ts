@@ -147,7 +147,7 @@ describe.each(Object.entries(PROJECTS))("%s", (orm, files) => {
     const audit = await run(root, ["audit"]);
     expect(audit).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/2 protected entities .*: 0 violations, 2 permitted/),
+      stdout: expect.stringMatching(/2 protected entities .*: 0 violations, 3 permitted/),
     });
     const script = await run(root, ["sql", "--dialect", "postgres"]);
     if (orm === "mongoose") expect(script.stdout).toBe("");
