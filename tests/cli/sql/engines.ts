@@ -1,7 +1,7 @@
 // The real databases behind one face. MariaDB takes part only when `.ci/mariadb` has started one.
 import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
 import { PGlite } from "@electric-sql/pglite";
-import Database from "better-sqlite3";
 import mysql from "mysql2/promise";
 import { analysisOf } from "../../../src/engine/analysis";
 import { guardScript } from "../../../src/cli/sql";
@@ -41,6 +41,8 @@ async function postgres() {
 }
 
 async function sqlite() {
+  // Only the slow tests have it built.
+  const Database = createRequire(__filename)("better-sqlite3");
   let db = new Database(":memory:");
   const exec = async (sql) => void db.exec(sql);
   return {
