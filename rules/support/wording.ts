@@ -26,7 +26,7 @@ export function placeText(root: string, place: Place): string {
 }
 
 export function snippet(node: ts.Node): string {
-  const text = node.getText().replaceAll(/\s*\n\s*/g, "");
+  const text = node.getText().replaceAll(/(?:\s+\/\/.*)?\s*\n\s*(?:\/\/.*\s*)*/g, "");
   return text.length > MAX_SNIPPET ? `…${text.slice(1 - MAX_SNIPPET)}` : text;
 }
 

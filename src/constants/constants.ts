@@ -2,7 +2,7 @@ import path from "node:path";
 import ts from "typescript";
 import { ANY_TAG, tagOn } from "../entities/tags";
 import { hasNoInside } from "../evaluate/literals";
-import { isMemoized } from "../libraries/frameworks/holders";
+import { isMemoized, stateKindOf } from "../libraries/frameworks/holders";
 import { loanOf } from "../libraries/frameworks/loans";
 import { parseMarker } from "../policy/marker";
 import { packageOf } from "../program/packages";
@@ -100,6 +100,8 @@ export class Constants {
     if (declaredBy) return { ...base, kind: "declared", declaredBy };
     const isLet = ts.isVariableDeclaration(declaration) && declaration.parent.flags & ts.NodeFlags.Let;
     if (isLocal || !isFixed || packageOf(declaration)) return undefined;
+    const state = stateKindOf(this.project, value);
+    if (state === "cell") return undefined;
     if (
       !isLet &&
       isConstantName(nameOf(declaration) ?? "") &&
@@ -108,7 +110,7 @@ export class Constants {
       !isMemoized(this.project, declaration)
     )
       return { ...base, kind: "named" };
-    if (!value || isAlias(value)) return undefined;
+    if (!value || isAlias(value) || state) return undefined;
     return { ...base, kind: isLet || ts.isPropertyDeclaration(declaration) ? "pattern" : "other" };
   }
 

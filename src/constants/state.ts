@@ -1,12 +1,14 @@
 // A name is only a guess that a variable is a constant. This is the evidence that it is state instead.
 import ts from "typescript";
+import { isAnyKey } from "../interpreter/keys";
 import { stepsOf } from "../interpreter/mutations";
 import { anyOfWords, type Project } from "../program/project";
 import { asObject, type HeapObject, objectsIn } from "../symbolic/terms";
 import { thisContainer } from "../syntax/classes";
 import { indexOf, within } from "../syntax/file-index";
-import { contains, isThis, nameOf, unwrap } from "../syntax/nodes";
+import { contains, isThis, nameOf, unwrap, wrapped } from "../syntax/nodes";
 import { referencesTo } from "../syntax/scope";
+import { runsAtLoad } from "../syntax/units";
 import type { Constant } from "./constant";
 import { wordsOf } from "./constants";
 import { contentsOf, initialValue, startsEmpty } from "./contents";
@@ -42,6 +44,18 @@ export function isDistantUpkeep({ trace, mutation: { target } }: ConstantFinding
   const isOwn =
     target !== undefined && isThis(unwrap(target)) && ts.isClassLike(thisContainer(target)?.parent ?? target);
   return isOwn && (isAnticipated || steps.length > 2);
+}
+
+/**
+ * Its one use seeds a store as its module loads, and the write picks an element at run time. The store has long had
+ * other elements by then, and no other code can read the constant.
+ */
+export function isSpentSeed({ constant: { declaration }, path, site }: ConstantFinding): boolean {
+  const [use, other] = ts.isVariableDeclaration(declaration) ? referencesTo(declaration) : [];
+  if (!use || other || !path.some(isAnyKey) || runsAtLoad(site)) return false;
+  const isExported = ts.getCombinedModifierFlags(declaration as ts.Declaration) & ts.ModifierFlags.Export;
+  const { parent } = wrapped(use);
+  return !isExported && ts.isNewExpression(parent) && runsAtLoad(parent) && ts.isVariableDeclaration(parent.parent);
 }
 
 const SCRATCH_WORDS = /^(?:te?mp|temporary|scratch|buf|buffer|out|output|work|reus(?:ed|able)|pool|cached?)$/;

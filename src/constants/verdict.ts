@@ -16,7 +16,7 @@ import { fitsTarget, isHousekeeping, landsOnLiveResource } from "./instances";
 import { isSetUp, isWrittenByName, namesConstant } from "./named-writes";
 import { managesPosition } from "./patterns";
 import { isEmptyBuffer } from "./sentinels";
-import { isDistantUpkeep, isOwnState, isStore } from "./state";
+import { isDistantUpkeep, isOwnState, isSpentSeed, isStore } from "./state";
 import { breaksView } from "./views";
 
 /** `all` is a fault only when every module-level constant counts as a named one. */
@@ -52,7 +52,7 @@ export function judgeConstant(env: ConstantsEnvironment, finding: ConstantFindin
   const isByName = namesConstant(project, finding.trace ? receiverIn(finding) : mutation.target, constant.declaration);
   const isNamedFault =
     !(isByName && isSetUp(finding.site, constant.declaration)) && !isStore(project, constant, isByName);
-  if (isDistantUpkeep(finding)) return isNamedFault ? "all" : "fine";
+  if (isDistantUpkeep(finding) || isSpentSeed(finding)) return isNamedFault ? "all" : "fine";
   if (constant.kind === "named") return isNamedFault ? "fault" : "fine";
   const readsAsCopy =
     (mutation.kind === "reorder" || mutation.kind === "merge") && !isResultUnused(mutation.node) && !finding.trace;

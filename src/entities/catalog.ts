@@ -95,6 +95,8 @@ export class Catalog {
     this.protectedEntities().some((entity) => !entity.listsAllFields || entity.field(name) !== undefined),
   );
 
+  readonly generatedKeys = once(() => new Set(this.models().flatMap((entity) => entity.generatedKeys)));
+
   hasSubclasses(entity: Entity): boolean {
     return this.extended().has(entity);
   }

@@ -55,6 +55,10 @@ export class Entity implements EntityParts {
     return this.fields.filter(({ key }) => key).map(({ name }) => name);
   }
 
+  get generatedKeys(): string[] {
+    return this.fields.filter(({ key }) => key === "generated").map(({ name }) => name);
+  }
+
   /** Its own policy, then its fields'. */
   get policies(): Policy[] {
     return [this, ...this.fields].flatMap(({ policy }) => withOthers(policy));

@@ -2,7 +2,7 @@ import ts from "typescript";
 import type { Project } from "../program/project";
 import { type Limit, LIMITS } from "../support/limits";
 import { thisContainer } from "../syntax/classes";
-import type { Call } from "../syntax/nodes";
+import { type Call, nameOf } from "../syntax/nodes";
 import type { Operand } from "./operand";
 import type { FragmentReader } from "./text";
 
@@ -77,7 +77,9 @@ export function concreteType(context: Context, type: ts.Type): ts.Type {
     (owner as ts.SignatureDeclaration).typeParameters?.indexOf(declaration as ts.TypeParameterDeclaration) ?? -1;
   const fixed = binding && (isOfClass ? fixedByReceiver(binding, owner, index) : fixedByCall(binding, index));
   if (binding && fixed) return concreteType(binding.caller, fixed);
-  context.needs.typeArgument = true;
+  // With no subclass, no caller can make `this` anything else.
+  const isFinal = owner === declaration && !context.project.members().heirs.has(nameOf(owner) ?? "");
+  if (!isFinal) context.needs.typeArgument = true;
   return type;
 }
 

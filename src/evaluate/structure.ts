@@ -60,6 +60,12 @@ function usesOf(variable: Operand): { node: ts.Node; parent: ts.Node; operand: O
   });
 }
 
+/** `Input<T>` or `T & Keyed`, whose other keys depend on what `T` is. */
+function isGeneric(type: ts.Type): boolean {
+  const parts = [...(type.aliasTypeArguments ?? []), ...(type.isIntersection() ? type.types : [])];
+  return parts.some(({ flags }) => flags & ts.TypeFlags.Instantiable);
+}
+
 function entriesOfType(operand: Operand): Entry[] {
   const { types } = operand;
   const type = operand.type();
@@ -75,7 +81,8 @@ function entriesOfType(operand: Operand): Entry[] {
         types.alternatives(held).some(({ flags }) => !(flags & ts.TypeFlags.Never));
       return isData ? [{ name: member.name, value: operand.typed(held) }] : [];
     });
-    return entries.length === 0 || alternative.getStringIndexType() ? [...entries, ...unknown] : entries;
+    const isOpen = entries.length === 0 || alternative.getStringIndexType() !== undefined || isGeneric(alternative);
+    return isOpen ? [...entries, ...unknown] : entries;
   });
 }
 

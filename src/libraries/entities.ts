@@ -31,6 +31,7 @@ export class Entities {
 
   /** A class, a schema, model or table constant, or a string with a model's or a table's name. */
   ofModel(model: Operand): Entity[] {
+    const bases: Entity[] = [];
     const found = model.find((each) => {
       const declaration = each.declaration();
       const declared = declaration && this.catalog.ofDeclaration(declaration);
@@ -41,11 +42,12 @@ export class Entities {
       if (only && !other) return only;
       const instances = alternatives.flatMap((alternative) => this.ofType(each, each.types.instance(alternative)));
       // `typeof Base` may hold a subclass, which the value itself then names.
-      return instances.length > 0 && !instances.some(({ isRow }) => isRow) && each.sources().length > 0
-        ? []
-        : instances;
+      if (instances.some(({ isRow }) => isRow) || each.sources().length === 0) return instances;
+      bases.push(...instances);
+      return [];
     });
     if (found.length > 0 || !model.exists) return found;
+    if (bases.length > 0) return [...new Set(bases)];
     const isName = model.origins().some(isString);
     return isName ? textsOf(model).flatMap((name) => this.catalog.ofName(name) ?? this.ofTableName(name)) : [];
   }

@@ -27,6 +27,12 @@ export const packageOfFile = weakMemo((file: ts.SourceFile): string | undefined 
   return name.startsWith("@types/") ? name.slice("@types/".length).replace(/^(.+)__/, "@$1/") : name;
 });
 
+/** The version of the package that declares this file. */
+export function versionOfFile({ fileName }: ts.SourceFile): string | undefined {
+  const { version } = manifestOf(PACKAGE_FOLDER.exec(fileName)?.[0] ?? "") ?? {};
+  return typeof version === "string" ? version : undefined;
+}
+
 /** The version that is installed for the code in this file. */
 export function installedVersion(name: string, from: string): string | undefined {
   for (let folder = path.dirname(from); ; folder = path.dirname(folder)) {

@@ -2,7 +2,7 @@ import type ts from "typescript";
 import { memo, memoIn, type MemoOptions, once, weakMemo } from "../support/memo";
 import { indexMembers, type Members } from "./members";
 import { importsOf } from "./module-graph";
-import { isStandardLibrary, packageOfFile } from "./packages";
+import { isStandardLibrary, packageOfFile, versionOfFile } from "./packages";
 import { Resolver } from "./resolver";
 import { type Key, Revision } from "./revision";
 import { Types } from "./types";
@@ -51,6 +51,12 @@ export class Project {
     };
     return memoIn(this.revision.table<K, V>(name), answer, options);
   }
+
+  /** The version of a package whose declarations are in the program. */
+  readonly versionOf = memo((name: string): string | undefined => {
+    const file = this.files.all.find((each) => packageOfFile(each) === name);
+    return file && versionOfFile(file);
+  });
 
   /** The project's own code, sorted so that no answer depends on which file was linted first. */
   get sourceFiles(): readonly ts.SourceFile[] {

@@ -10,12 +10,13 @@ import { readVariable } from "../interpreter/variables";
 import { excludes, FALSY } from "../policy/constraint";
 import type { LockedState } from "../policy/states";
 import { isFunction, parametersOf } from "../syntax/nodes";
+import { noteShrinking } from "./children";
 import type { RecordsEnvironment, RecordsExecution } from "./environment";
 import { NEWNESS_FLAGS } from "./identity";
 import { judgeChange } from "./in-memory";
 import { applyLibraryCall, replayLibraryCall } from "./library-calls";
 import { applyLock, mayBeLocked, reportIfLocked } from "./locks";
-import { flush, noteShrinking, savedByCallee } from "./saves";
+import { flush, noteGivenKey, savedByCallee } from "./saves";
 import { BEING_CREATED, FLUSHED, SAVED } from "./traits";
 
 /** `this` in a constructor, and the record that a library hands to an insert hook. */
@@ -47,7 +48,10 @@ export const records: Domain<RecordsEnvironment> = {
     return trait === SAVED || trait === FLUSHED;
   },
   onChange(exec, change) {
-    if (exec.env.tables !== "none") noteShrinking(exec, change);
+    if (exec.env.tables !== "none") {
+      noteShrinking(exec, change);
+      noteGivenKey(exec, change);
+    }
     // A record is known by its type wherever it turns up again.
     if (!exec.isReporting || change.isClaimed || isEscape(change.mutation)) return;
     const { target, mutation, trace } = change;

@@ -30,6 +30,8 @@ export interface WriteFinding extends Finding {
   /** Where a migration declares the key of the cascade. */
   readonly keyPlace?: Place;
   readonly isRawSql?: boolean;
+  /** An insert by a save that updates instead, if a row has its natural key already. */
+  readonly mayOverwrite?: boolean;
   /** It stands in a wrapper, and is judged again at each call that supplies the rest. */
   readonly isDeferred?: boolean;
   readonly isInHatch?: boolean;

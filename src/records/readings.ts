@@ -1,7 +1,7 @@
 // Judges the writes of one library call.
 import type ts from "typescript";
 import { cascadesOf } from "../entities/cascades";
-import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
+import type { Entity } from "../entities/entity";
 import { NOTHING } from "../interpreter/heap";
 import { doubtAbout, stepsOf } from "../interpreter/mutations";
 import { initialise } from "../interpreter/properties";
@@ -13,13 +13,14 @@ import { UNKNOWN_FIELDS } from "../policy/fields";
 import { below } from "../policy/predicate";
 import { type Limit, LIMITS } from "../support/limits";
 import { contains, isCall, isFunction, isThis, receiverOf, returnedExpressions, unwrap } from "../syntax/nodes";
+import { adoptionWrites, orphanWrites } from "./children";
 import { noteFilteredState } from "./conditions";
 import type { RecordsExecution } from "./environment";
 import type { GuardOffFinding, WriteFinding } from "./findings";
 import { entitiesOf, isNew } from "./identity";
 import { reportIfLocked } from "./locks";
 import { type LibraryCall, recordsIn } from "./operands";
-import { orphanWrites, planSave } from "./saves";
+import { planSave } from "./saves";
 import { type Attempt, weigh } from "./verdict";
 
 /** Notes the call's writes. If they depend on a caller and are not forbidden already, the callers judge it too. */
@@ -66,8 +67,9 @@ export function judgeReading(exec: RecordsExecution, libraryCall: LibraryCall, r
   if (isDeferred && !verdicts.includes("forbidden") && !statements?.guardOff) defer(exec, libraryCall);
 }
 
+/** A base class with no table of its own stands for a subclass that a caller may name. */
 function isKnown({ entities }: Pick<Save, "entities">): boolean {
-  return entities.length > 0 && !entities.includes(UNKNOWN_TABLE);
+  return entities.length > 0 && entities.every(({ isRow }) => isRow);
 }
 
 function dependsOnCaller(
@@ -198,10 +200,10 @@ function attemptsOfSave(exec: RecordsExecution, libraryCall: LibraryCall, save: 
       save.entities.length > 1 ? entitiesOf(exec, object).filter((entity) => save.entities.includes(entity)) : [];
     return (own.length > 0 ? own : save.entities).flatMap((entity): Attempt[] => {
       const planned = planSave(exec, object, entity, save);
-      const orphans = orphanWrites(exec, object, entity, save).flatMap((write) =>
-        attemptsOf(exec, libraryCall, write, base),
-      );
-      return [...(planned ? [{ ...base, ...planned, route: "record" } as const] : []), ...orphans];
+      const onChildren = [orphanWrites, adoptionWrites]
+        .flatMap((writesOf) => writesOf(exec, object, entity, save))
+        .flatMap((write) => attemptsOf(exec, libraryCall, write, base));
+      return [...(planned ? [{ ...base, ...planned, route: "record" } as const] : []), ...onChildren];
     });
   });
 }

@@ -1,20 +1,21 @@
 // A save inserts a new record and updates a stored one.
 import ts from "typescript";
 import type { Entity } from "../entities/entity";
-import { fieldsOf } from "../evaluate/structure";
+import { contextOf } from "../evaluate/context";
+import { Operand } from "../evaluate/operand";
+import { fieldsOf, spelledProperty } from "../evaluate/structure";
 import type { Change } from "../interpreter/domain";
 import { ABSENT, type AbstractObject, isMarker, UNTOUCHED, type Value } from "../interpreter/heap";
 import { namedSlots, slotValue } from "../interpreter/properties";
 import { ASSIGNED_VALUE } from "../interpreter/traits";
-import type { Save, Write } from "../libraries/adapter";
-import { orphanAction, relinks } from "../libraries/writes";
+import type { Save } from "../libraries/adapter";
 import { CHANGED_FIELDS, type Fields, mergeFields, NO_FIELDS, withoutFields } from "../policy/fields";
-import { isAccess, isCall, keyOf, unwrap } from "../syntax/nodes";
+import { isCall, isUndefined, keyOf } from "../syntax/nodes";
 import { noteAssignedFields, noteStoredState } from "./conditions";
 import type { RecordsExecution } from "./environment";
 import { entitiesOf, isNew, typeOf } from "./identity";
 import { reportIfLocked } from "./locks";
-import { FLUSHED, LOADED_AS, QUEUED, SAVED, SHRUNK, UNSAVED_FIELDS } from "./traits";
+import { FLUSHED, GIVEN_KEY, LOADED_AS, QUEUED, SAVED, UNSAVED_FIELDS } from "./traits";
 import type { Attempt } from "./verdict";
 
 function hasKeyInType(exec: RecordsExecution, object: AbstractObject, key: string): boolean {
@@ -24,16 +25,31 @@ function hasKeyInType(exec: RecordsExecution, object: AbstractObject, key: strin
   return member !== undefined && !(member.flags & ts.SymbolFlags.Optional);
 }
 
+/** The `{ id }` of `new Payment({ id })`. A constructor may copy it in ways that are not followed. */
+export function constructorPayload({ project }: RecordsExecution, { node, origin }: AbstractObject): Operand {
+  return new Operand(
+    contextOf(project),
+    origin === "fresh" && ts.isNewExpression(node) ? node.arguments?.[0] : undefined,
+  );
+}
+
+function isConstructedWith(exec: RecordsExecution, object: AbstractObject, key: string): boolean {
+  return spelledProperty(constructorPayload(exec, object), key).some(({ exists }) => exists);
+}
+
+export function noteGivenKey(exec: RecordsExecution, { target, mutation: { access, source } }: Change): void {
+  const key = access && source && target.origin === "fresh" && !isUndefined(source) ? keyOf(access) : undefined;
+  if (key !== undefined && exec.env.catalog.generatedKeys().has(key))
+    exec.state.setTrait(target.part(key), GIVEN_KEY, true);
+}
+
 function carriesKey(exec: RecordsExecution, object: AbstractObject, key: string, seen: Value = []): boolean {
   if (object.root.origin !== "fresh") return object.input?.at !== "this" && hasKeyInType(exec, object, key);
   const own = slotValue(exec, object, key);
   if (!own.includes(UNTOUCHED)) return !own.includes(ABSENT);
+  if (exec.state.trait(object.part(key), GIVEN_KEY) || isConstructedWith(exec, object, key)) return true;
   const sources = [...object.copies, ...(object.clonedFrom ?? [])].filter((source) => !seen.includes(source));
   return sources.some((source) => carriesKey(exec, source, key, [...seen, object]));
-}
-
-function generatedKeys({ fields }: Entity): string[] {
-  return fields.filter(({ key }) => key === "generated").map(({ name }) => name);
 }
 
 /** A payload that is not a record of the entity, such as a DTO, is as new as a literal. */
@@ -42,7 +58,7 @@ function isInserted(exec: RecordsExecution, object: AbstractObject, entity: Enti
   const isPayload =
     !exec.state.trait(object, SAVED) && object.root.origin !== "fresh" && entitiesOf(exec, object).length === 0;
   if (!isPayload && !isNew(exec, object)) return false;
-  return !generatedKeys(entity).some((key) => carriesKey(exec, object, key));
+  return !entity.generatedKeys.some((key) => carriesKey(exec, object, key));
 }
 
 /** What saving a copy, a literal or a DTO sets: it has no assignments that could be reported instead. */
@@ -62,12 +78,23 @@ function carriedFields(exec: RecordsExecution, object: AbstractObject, entity: E
     rest: "none",
     assigned: (name) => exec.state.trait(object.part(name), ASSIGNED_VALUE)?.value,
   };
-  const all = mergeFields([...typed, own, exec.state.trait(object, UNSAVED_FIELDS) ?? NO_FIELDS]);
+  const given = isUnsaved && object.copies.length === 0 ? fieldsOf(constructorPayload(exec, object)) : NO_FIELDS;
+  const all = mergeFields([...typed, given, own, exec.state.trait(object, UNSAVED_FIELDS) ?? NO_FIELDS]);
   const stored = all.names.filter((name) => entity.field(name)?.stored ?? !entity.listsAllFields);
   return withoutFields({ ...all, names: stored }, entity.keys);
 }
 
-type Planned = Pick<Attempt, "entity" | "operation" | "fields" | "record" | "wouldInsert">;
+/** A key that a call has just made, as `uuid()` does, is new. */
+function mayRepeatKey(exec: RecordsExecution, object: AbstractObject, entity: Entity): boolean {
+  const isJustMade = (key: string): boolean => {
+    const value = slotValue(exec, object, key);
+    if (value.includes(UNTOUCHED)) return !carriesKey(exec, object, key);
+    return value.length > 0 && value.every(({ holder, node }) => !holder && isCall(node));
+  };
+  return entity.keys.length > 0 && entity.generatedKeys.length === 0 && !entity.keys.some(isJustMade);
+}
+
+type Planned = Pick<Attempt, "entity" | "operation" | "fields" | "record" | "wouldInsert" | "mayOverwrite">;
 
 /** What saving one object does to its own row. */
 export function planSave(
@@ -77,8 +104,10 @@ export function planSave(
   save: Save,
 ): Planned | undefined {
   const keyDecides = save.keyDecides === true;
-  if (isInserted(exec, object, entity, keyDecides))
-    return { entity, operation: "insert", fields: NO_FIELDS, record: object };
+  if (isInserted(exec, object, entity, keyDecides)) {
+    const mayOverwrite = keyDecides && mayRepeatKey(exec, object, entity);
+    return { entity, operation: "insert", fields: NO_FIELDS, record: object, mayOverwrite };
+  }
   if (save.atFlush) return undefined;
   const carried = keyDecides ? carriedFields(exec, object, entity, save) : NO_FIELDS;
   const sendsOnlyKeys =
@@ -97,45 +126,6 @@ export function planSave(
     record,
     wouldInsert: (at, given) => isInserted(at, given, entity, keyDecides),
   };
-}
-
-/** `[]`, `[one]` or `list.filter(…)` in place of a loaded collection drops whatever else it held. */
-function isShorterList(source: ts.Expression): boolean {
-  if (ts.isArrayLiteralExpression(source)) return !source.elements.some(ts.isSpreadElement);
-  return (
-    ts.isCallExpression(source) &&
-    isAccess(source.expression) &&
-    ["filter", "slice"].includes(keyOf(source.expression) ?? "")
-  );
-}
-
-export function noteShrinking(
-  exec: RecordsExecution,
-  { target, mutation: { builtin, access, source }, trace }: Change,
-): void {
-  // A callee has left the trait itself.
-  if (trace) return;
-  const key = access && source && isShorterList(unwrap(source)) ? keyOf(access) : undefined;
-  if (key !== undefined || builtin?.shrinks)
-    exec.state.setTrait(key === undefined ? target : target.part(key), SHRUNK, true);
-}
-
-/** Saving a parent unlinks the children that were taken out of its collections. */
-export function orphanWrites(
-  exec: RecordsExecution,
-  object: AbstractObject,
-  entity: Entity,
-  { record }: Save,
-): Write[] {
-  const shrunk = isNew(exec, object)
-    ? []
-    : object.knownParts().filter((part) => {
-        const field = exec.state.trait(part, SHRUNK) ? entity.field(part.key) : undefined;
-        return field && orphanAction(exec.env.libraries.entities, entity, field);
-      });
-  return shrunk.flatMap(({ key }) =>
-    relinks(exec.env.libraries.entities, [entity], key, { route: "record", unlinks: true, parent: { entity, record } }),
-  );
 }
 
 export function markSaved(

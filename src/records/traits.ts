@@ -16,6 +16,9 @@ export const FLUSHED = onSomePath();
 /** A collection that lost an element, which the next save unlinks. */
 export const SHRUNK = onSomePath();
 
+/** A generated key that the code has set itself, so that a save may find a stored row by it. */
+export const GIVEN_KEY = onSomePath();
+
 /** Not yet stored, though it came from outside: `this` in a constructor, an insert hook's record. */
 export const BEING_CREATED: Trait<boolean> = { initial: false, join: (a, b) => a && b };
 

@@ -226,3 +226,23 @@ describe("--write", () => {
     expect(read(root, "main.ts")).toBe(generated);
   });
 });
+
+it("doubts a save that may repeat a natural key, and no change in memory that nothing saves", async () => {
+  const keyed = (name) =>
+    `@Entity()\nexport class ${name} {\n  @PrimaryColumn() key!: string;\n  @Column() note!: string;\n}\n`;
+  const makers = Array.from({ length: 5 }, (_, at) => `class M${at} implements Maker { make() { return shared; } }`);
+  const root = project({
+    "main.ts": `import { PrimaryColumn } from "typeorm";\n${TYPEORM}${keyed("Setting")}${keyed("Ticket")}${entity("Receipt")}
+${insert("Receipt")}
+export const put = (key: string) => db.manager.save(Setting, { key, note: "" });
+export const issue = () => db.manager.save(Ticket, { key: crypto.randomUUID(), note: "" });
+interface Maker { make(): any }
+const shared = {};
+${makers.join("\n")}
+export const lose = (maker: Maker) => { maker.make().note = ""; };`,
+  });
+  const { stdout } = await run(root, ["suggest"]);
+  expect(Object.keys(sectionsOf(stdout)[APPEND_ONLY])).toEqual(["Receipt", "Ticket"]);
+  expect(Object.keys(sectionsOf(stdout)[UNPROVEN])).toEqual(["Setting"]);
+  expect(stdout).toContain("it updates a row that has the key already");
+});

@@ -77,3 +77,43 @@ it("does not take a value for one that a merger has copied before", () => {
       unsafe() { this.copies.add(DEFAULTS); this.own(DEFAULTS).retries++; } // expect: no-constant-mutation
     }`);
 });
+
+it("takes a library's cell or reactive object for state, whatever its name, and still follows a constant into it", () => {
+  check(`
+    import { reactive, ref } from "vue";
+    const DEFAULT_TAGS = ["new"];
+    const isInitialRoute = ref(false);
+    const queue = ref([{ id: 1 }]);
+    const session = reactive({ user: { name: "" } });
+    const tags = ref(DEFAULT_TAGS);
+    const rename = (user: { name: string }) => { user.name = "guest"; };
+    export function navigate() {
+      isInitialRoute.value = true;
+      for (const job of queue.value) job.id++;
+      rename(session.user);
+      tags.value.push("seen"); // expect: no-constant-mutation
+    }`);
+});
+
+it("leaves the elements of a store's seed to strict, unless other code reads the seed", () => {
+  check(`
+    class Store<T> { constructor(public value: T) {} }
+    const defaultTabs = { tabs: [{ id: "" }] };
+    const defaultPanes = { panes: [{ id: "" }] };
+    const tabs = new Store(defaultTabs);
+    const panes = new Store(defaultPanes);
+    export const reset = () => { panes.value = defaultPanes; };
+    export function identify(at: number, id: string) {
+      tabs.value.tabs[at].id = id;
+      panes.value.panes[at].id = id; // expect: no-constant-mutation
+    }`);
+});
+
+it("leaves comments out of the way that a message shows", () => {
+  const [report] = check(`
+    const SIZES = [2, 1];
+    export const sorted = () => SIZES // smallest first
+      // and stable
+      .sort(); // expect: no-constant-mutation`);
+  expect(report.message).toContain("SIZES → SIZES.sort()");
+});

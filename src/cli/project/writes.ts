@@ -1,5 +1,5 @@
 // Every write in the project, and which entities those that are not pinned down could reach.
-import type ts from "typescript";
+import ts from "typescript";
 import { allowanceFor } from "../../engine/allowances";
 import type { Allowance } from "../../engine/findings";
 import { sqlName, UNKNOWN_TABLE } from "../../entities/entity";
@@ -7,9 +7,10 @@ import type { Operation } from "../../entities/judge";
 import { stepsOf } from "../../interpreter/mutations";
 import type { Fields } from "../../policy/fields";
 import { functionName, usesIn } from "../../program/call-search";
+import type { Project } from "../../program/project";
 import type { WriteFinding } from "../../records/findings";
 import { memo } from "../../support/memo";
-import { contains } from "../../syntax/nodes";
+import { contains, isAccess, keyOf } from "../../syntax/nodes";
 import { unitOf } from "../../syntax/units";
 import type { Terminal } from "../terminal";
 import type { ProjectFile } from "./load";
@@ -26,6 +27,8 @@ export interface ProjectWrite {
   /** SQL that cannot be read may do any of them. */
   readonly operations: readonly Operation[];
   readonly fields: Fields;
+  /** For a change in memory whose entity cannot be told: the fields that the record is known to have. */
+  readonly shape: readonly string[];
   readonly unknown: Unknown | undefined;
   readonly allowedBy: Allowance | undefined;
   /** It stands in a wrapper whose calls were found, and what it leaves open is a write of its own at each. */
@@ -70,6 +73,16 @@ function unknownOf({ entity, isRawSql, operation, gaveUp }: WriteFinding, fields
   return operation === "update" && fields.rest === "unknown" ? "payload" : undefined;
 }
 
+/** The data that the changed object's type requires, or for a list, the field that holds it. */
+function shapeOf({ types }: Project, { mutation }: WriteFinding): string[] {
+  const target = mutation?.isInside ? undefined : mutation?.target;
+  if (!target || !mutation) return [];
+  if (!mutation.access) return (mutation.method && isAccess(target) && [keyOf(target) ?? []].flat()) || [];
+  const [type, other] = types.alternatives(types.at(target));
+  const members = type && !other && !type.getNumberIndexType() ? types.members(type) : [];
+  return members.flatMap(({ name, flags }) => (flags & (ts.SymbolFlags.Optional | ts.SymbolFlags.Method) ? [] : name));
+}
+
 export function writesIn(files: readonly ProjectFile[], subjects: Subjects, terminal: Terminal): ProjectWrite[] {
   const found = files.flatMap((at, index) => {
     terminal.progress(`Finding writes in file ${index + 1} of ${files.length}`);
@@ -94,6 +107,7 @@ export function writesIn(files: readonly ProjectFile[], subjects: Subjects, term
           ? ["insert", "update", "delete"]
           : [operation],
       fields,
+      shape: entity ? [] : shapeOf(at.analysis.services.project, finding),
       unknown,
       allowedBy: allowanceFor(at.analysis.services, at.globRoot, finding),
       isLeftToCallers,
@@ -110,7 +124,8 @@ export function couldReach(subjects: Subjects, write: ProjectWrite, subject: Sub
   if (!isBlind && (entity.table === undefined || named === subject || write.isLeftToCallers || finding.mutation))
     return false;
   if (!named) {
-    const hasColumns = !entity.listsAllFields || fields.names.every((name) => entity.field(name));
+    const names = [...fields.names, ...write.shape];
+    const hasColumns = !entity.listsAllFields || names.every((name) => entity.field(name));
     return hasColumns && (unknown !== "entity" || subject.place !== undefined);
   }
   const { table } = named.entity;

@@ -1,4 +1,5 @@
 // What the code does to each entity, as far as a marker on it would care.
+import { UNKNOWN_FIELDS } from "../../policy/fields";
 import { isIn } from "../../policy/paths";
 import { addTo } from "../../support/memo";
 import type { ProjectFile } from "../project/load";
@@ -41,6 +42,16 @@ function isAssignedAs(subjects: Subjects, write: ProjectWrite, subject: Subject)
   );
 }
 
+/** A change to a lost object reaches a row only through a save, which is a write of its own. A flush is none. */
+function needsSave({ finding, subject, at }: ProjectWrite): boolean {
+  const hasUnitOfWork = at.analysis.services.libraries.adapters.some(({ calls }) => "flush" in calls);
+  return finding.mutation !== undefined && !subject && !hasUnitOfWork;
+}
+
+function asOverwrite(write: ProjectWrite): ProjectWrite {
+  return { ...write, operations: ["update"], fields: UNKNOWN_FIELDS };
+}
+
 export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWrite[]): Map<Subject, Evidence> {
   const counted = allWrites.filter(counts);
   const onNewRecords = writesOnNewRecords(counted);
@@ -60,6 +71,7 @@ export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWr
       // The database may not have a cascade that is only the ORM's default.
       const isSure = ({ finding }: ProjectWrite): boolean => finding.cascade !== "implied";
       const own = writes.filter((each) => isOwn(each) && isSure(each));
+      const isSaved = own.some(({ fields }) => fields.rest === "changed");
       const mayReach = (write: ProjectWrite): boolean =>
         isOwn(write)
           ? !isSure(write)
@@ -69,7 +81,10 @@ export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWr
         inserts: own.filter(({ at, operations }) => operations.includes("insert") && !isTest(at)),
         updates: own.filter(({ operations }) => operations.includes("update")),
         deletes: own.filter(({ operations }) => operations.includes("delete")),
-        unresolved: changes.filter(mayReach),
+        unresolved: [
+          ...changes.filter((write) => (isSaved || !needsSave(write)) && mayReach(write)),
+          ...own.filter(({ at, finding }) => finding.mayOverwrite === true && !isTest(at)).map(asOverwrite),
+        ],
       };
       return [head, evidence];
     }),

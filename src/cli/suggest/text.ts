@@ -116,7 +116,10 @@ function doubtSection(suggestions: readonly Suggestion[], layout: Layout): strin
   const lines = [...doubtsOf(suggestions, layout)].map(([place, writes]) => {
     const [{ finding, subject, unknown }] = writes as [ProjectWrite];
     const cause = finding.cascade === "implied" ? "defaultCascade" : subject ? undefined : unknown;
-    const why = cause ? CAUSE_WORDS[cause] : `it is made as ${subject?.entity.name ?? ""}`;
+    const named = finding.mayOverwrite
+      ? "it updates a row that has the key already"
+      : `it is made as ${subject?.entity.name ?? ""}`;
+    const why = cause ? CAUSE_WORDS[cause] : named;
     const calls = writes.filter((each) => each.finding.site !== each.finding.node);
     return [
       `  ${printable(`${place}  ${why}`)}`,

@@ -74,6 +74,15 @@ export function externalOf({ resolver }: Project, value: ts.Node | undefined): s
   return call && isCall(call) ? resolver.definition(calleeOf(call)).external : undefined;
 }
 
+const CELL = /^(?:(?:vue\.|@vue\/reactivity\.)?(?:ref|shallowRef)|svelte\/store\.writable|rxjs\.BehaviorSubject)$/;
+const REACTIVE = /^(?:(?:vue\.|@vue\/reactivity\.)?(?:reactive|shallowReactive)|solid-js\/store\.createMutable)$/;
+
+/** State that a library watches: a cell around a value, or an object that is watched as it is. */
+export function stateKindOf(project: Project, value: ts.Expression | undefined): "cell" | "object" | undefined {
+  const external = externalOf(project, value) ?? "";
+  return CELL.test(external) ? "cell" : REACTIVE.test(external) ? "object" : undefined;
+}
+
 export function isMemoized(project: Project, declaration: ts.Node): boolean {
   const external = externalOf(project, initializerOf(declaration)) ?? "";
   return external === "lodash.memoize" || external === "lodash.once" || MEMOIZERS.split(" ").includes(external);

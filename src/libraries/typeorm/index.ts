@@ -18,6 +18,7 @@ import { filteredRelations, nestedUpdates } from "./relations";
 
 const REPOSITORIES = ["Repository", "AbstractRepository"];
 const BUILDERS = ["QueryBuilder"];
+const TAKE_RECORDS = ["save", "remove", "softRemove", "recover"];
 
 /** A call on a repository, a manager or an active record, with the entity argument taken off. */
 interface Use {
@@ -46,7 +47,8 @@ function useOf(call: CallSite, lookup: Entities): Use | undefined {
   const own = (index: number): Operand => call.arg(index);
   if (owner.endsWith("Repository")) {
     const entities = ofRepository(lookup, call.receiver);
-    return { entities, arg: own, record: call.arg(0) };
+    const isOnRecord = entities.length === 0 && TAKE_RECORDS.includes(call.name);
+    return { entities: isOnRecord ? lookup.ofRecord(call.arg(0)) : entities, arg: own, record: call.arg(0) };
   }
   if (owner === "BaseEntity") {
     const entities = lookup.ofModel(call.receiver);
@@ -58,7 +60,7 @@ function useOf(call: CallSite, lookup: Entities): Use | undefined {
       : { entities: lookup.ofRecord(call.receiver), arg: own, record: call.receiver };
   }
   if (!owner.endsWith("EntityManager")) return undefined;
-  const mayOmitEntity = ["save", "remove", "softRemove", "recover"].includes(call.name);
+  const mayOmitEntity = TAKE_RECORDS.includes(call.name);
   const isOnRecord =
     mayOmitEntity && (call.args.length === 1 || (!isString(call.arg(0)) && lookup.ofRecord(call.arg(0)).length > 0));
   if (isOnRecord) return { entities: lookup.ofRecord(call.arg(0)), arg: own, record: call.arg(0) };

@@ -5,10 +5,11 @@ import { CallSite } from "../../evaluate/call-site";
 import { contextOf } from "../../evaluate/context";
 import type { Operand } from "../../evaluate/operand";
 import { entriesOf, itemsOf, propertyOf } from "../../evaluate/structure";
+import { packageOf } from "../../program/packages";
 import { type Project, projectQuery } from "../../program/project";
 import { weakMemo } from "../../support/memo";
 import { indexOf } from "../../syntax/file-index";
-import { nameOf } from "../../syntax/nodes";
+import { calledName, calleeOf, decoratorsOf, isCall, nameOf } from "../../syntax/nodes";
 import {
   decoratedClassesIn,
   decoratedMembersOf,
@@ -49,10 +50,13 @@ export const models = projectQuery((project): Model[] => {
 function classModel(project: Project, node: ts.ClassDeclaration): Model | undefined {
   const name = node.name?.text ?? "default";
   const own = libraryDecorators(project, node, TYPEORM).find((each) => /^(?:Child|View)?Entity$/.test(each.name));
-  const fields = decoratedMembersOf(node).flatMap(
-    (member) => memberField(member, libraryDecorators(project, member, TYPEORM)) ?? [],
-  );
-  if (!own) return fields.length > 0 ? { name, declarations: [node], fields } : undefined;
+  const members = decoratedMembersOf(node).map((member) => ({
+    member,
+    field: memberField(member, libraryDecorators(project, member, TYPEORM)),
+  }));
+  if (!own && !members.some(({ field }) => field)) return undefined;
+  const fields = members.flatMap(({ member, field }) => field ?? customField(project, member) ?? []);
+  if (!own) return { name, declarations: [node], fields };
   const isView = own.name === "ViewEntity";
   const table =
     own.name === "ChildEntity"
@@ -69,6 +73,21 @@ function classModel(project: Project, node: ts.ClassDeclaration): Model | undefi
     marker,
     isView,
   };
+}
+
+const NO_COLUMN = /^(?:Is[A-Z]|Valid|Inject|Api|Expose|Exclude|Transform|Virtual|Computed|Calculated)/;
+
+/** A project's own decorator, such as `@Money()`, may register a column in ways that cannot be followed. */
+function customField({ resolver }: Project, declaration: ts.Node): ModelField | undefined {
+  const name = ts.isPropertyDeclaration(declaration) ? nameOf(declaration) : undefined;
+  const [decorator] = decoratorsOf(declaration).flatMap(({ expression }) => {
+    const fn = isCall(expression) ? resolver.definition(calleeOf(expression)).declaration : undefined;
+    const called = isCall(expression) && fn && !packageOf(fn) ? calledName(expression) : undefined;
+    return called === undefined || NO_COLUMN.test(called) ? [] : called;
+  });
+  if (name === undefined || decorator === undefined) return undefined;
+  const key = decorator.includes("Generated") ? "generated" : "natural";
+  return { name, declaration, key: decorator.includes("Primary") ? key : undefined };
 }
 
 function flagIn(option: Option, node: ts.Node): DeclaredMarker | undefined {
@@ -129,6 +148,11 @@ function memberField(declaration: ts.Node, decorators: readonly Decorator[]): Mo
   };
 }
 
+/** Before version 1, TypeORM accepts the `remove` cascade and leaves the related rows in place. */
+function actsOnRemoveCascade(project: Project): boolean {
+  return project.versionOf("typeorm")?.startsWith("0.") !== true;
+}
+
 function relationOf(
   type: string | undefined,
   target: Relation["target"],
@@ -147,7 +171,7 @@ function relationOf(
     holdsKey: type === "many-to-one" || (type === "one-to-one" && hasJoinColumn),
     manyToMany: type === "many-to-many",
     onDelete: action === "CASCADE" ? "cascade" : action === "SET NULL" || action === "DEFAULT" ? "setNull" : undefined,
-    removesTarget: cascades("remove"),
+    removesTarget: cascades("remove") && cascade !== undefined && actsOnRemoveCascade(cascade.context.project),
     softRemovesTarget: cascades("soft-remove"),
     updatesTarget: cascades("update"),
     asOrphan: orphans === "disable" ? "keep" : orphans === "nullify" ? "setNull" : "delete",

@@ -1,4 +1,4 @@
-import { it } from "vitest";
+import { it, onTestFinished, vi } from "vitest";
 import { judgeByDatabase } from "../../support/database-judge";
 
 const models = `
@@ -95,6 +95,42 @@ it("reports exactly the TypeORM calls that change a protected row in SQLite", as
       `await db.query("UPDATE payment SET amount_cents = 5");`,
       `await db.query("UPDATE payment SET status = 'paid'");`,
       `await db.query("DELETE FROM customer");`,
+    ],
+  });
+});
+
+it.each(["typeorm", "typeorm-0.3"])("follows the remove cascade only where %s acts on it", async (library) => {
+  // Both versions keep their decorators' findings under this name.
+  vi.stubGlobal("typeormMetadataArgsStorage", undefined);
+  onTestFinished(() => vi.unstubAllGlobals());
+  const cascading = `
+    import { Column, DataSource, Entity, ManyToOne, PrimaryGeneratedColumn } from "${library}";
+    /** @immutable */
+    @Entity()
+    export class Approver { @PrimaryGeneratedColumn() id!: number; @Column("text") name!: string; }
+    @Entity()
+    export class Request {
+      @PrimaryGeneratedColumn() id!: number;
+      @ManyToOne(() => Approver, { cascade: true, eager: true }) approver!: Approver;
+    }
+    export const db = new DataSource({ type: "better-sqlite3", database: ":memory:", entities: [Approver, Request] });`;
+  const refill = `
+    import { db } from "../models";
+    export async function reset() {
+      if (!db.isInitialized) await db.initialize();
+      await db.synchronize(true);
+      await db.query("INSERT INTO approver VALUES (1, 'a')");
+      await db.query("INSERT INTO request VALUES (1, 1)");
+    }
+    export const protectedRows = () => db.query("SELECT * FROM approver");
+    export const close = () => db.destroy();`;
+  await judgeByDatabase({
+    files: { "models.ts": cascading, "migrations/fixture.ts": refill },
+    preamble: `import { Approver, db, Request } from "./models";`,
+    calls: [
+      `await db.manager.remove(await db.manager.findOneByOrFail(Request, { id: 1 }));`,
+      `await db.manager.delete(Request, 1);`,
+      `await db.manager.update(Approver, 1, { name: "b" });`,
     ],
   });
 });
