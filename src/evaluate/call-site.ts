@@ -1,5 +1,6 @@
 import ts from "typescript";
 import { packageOf } from "../program/packages";
+import type { Project } from "../program/project";
 import {
   argumentsOf,
   type Call,
@@ -13,14 +14,12 @@ import {
   wrapped,
 } from "../syntax/nodes";
 import { assignmentTo, declarationOf, referencesTo } from "../syntax/scope";
-import { type Context, exceeds, following } from "./context";
+import { type Context, contextOf, exceeds, following } from "./context";
 import { Operand } from "./operand";
 import { firstValues, forwarded } from "./sources";
 
 /** A call, a `new` or a tagged template, as an adapter sees it. */
 export class CallSite {
-  /** The method's or function's name. */
-  readonly name: string;
   readonly receiver: Operand;
   /** For a tagged template: the template, then its holes. */
   readonly args: readonly Operand[];
@@ -31,8 +30,9 @@ export class CallSite {
     readonly node: Call,
     /** Set for a call on a builder variable that only some paths make. */
     readonly isConditional = false,
+    /** The method's or function's name. */
+    readonly name = calledName(node) ?? "",
   ) {
-    this.name = calledName(node) ?? "";
     this.receiver = new Operand(context, receiverOf(node));
     this.args = argumentsOf(node).map((argument) => new Operand(context, argument));
   }
@@ -119,6 +119,14 @@ export class CallSite {
     const onVariable = ts.isVariableDeclaration(parent) ? callsOnVariable(this.context, parent, this.node, true) : [];
     return [...later.map((call) => new CallSite(this.context, call)), ...onVariable];
   }
+}
+
+/** The names that a call may go by: its own, or those that `query[up ? "increment" : "decrement"]()` spells. */
+export function namesCalledBy(project: Project, call: Call): readonly string[] {
+  const [name, callee] = [calledName(call), calleeOf(call)];
+  if (name !== undefined || !ts.isElementAccessExpression(callee)) return [name ?? ""];
+  const keys = new Operand(contextOf(project), callee.argumentExpression).origins();
+  return keys.flatMap(({ node }) => (node && ts.isStringLiteralLike(node) ? node.text : []));
 }
 
 /** `b()` and `c()` for the `a` of `a.b().c()`. */

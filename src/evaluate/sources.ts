@@ -125,7 +125,9 @@ function fieldValues(holder: Operand, key: string): Operand[] {
   let instance = holder;
   while (instance.node && isThis(instance.node) && instance.sources()[0]) instance = instance.sources()[0] ?? instance;
   const type = instance.type();
-  const actual = type && holder.types.alternatives(type)[0]?.getSymbol()?.valueDeclaration;
+  // The type of `super` is the parent's, though the instance is the caller's own.
+  const own = instance.node?.kind === ts.SyntaxKind.SuperKeyword ? resolver.classOfThis(instance.node) : undefined;
+  const actual = own ?? (type && holder.types.alternatives(type)[0]?.getSymbol()?.valueDeclaration);
   const member = actual && resolver.inheritedMember(actual, key);
   if (member && ts.isGetAccessor(member) && isFunction(member))
     return returnedExpressions(member).map((each) => holder.at(each));

@@ -78,6 +78,7 @@ function entriesOfType(operand: Operand): Entry[] {
       const held = types.ofSymbol(member);
       const isData =
         !(member.flags & ts.SymbolFlags.Method) &&
+        !member.name.startsWith("__@") &&
         types.alternatives(held).some(({ flags }) => !(flags & ts.TypeFlags.Never));
       return isData ? [{ name: member.name, value: operand.typed(held) }] : [];
     });

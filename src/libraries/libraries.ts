@@ -1,17 +1,21 @@
 import ts from "typescript";
 import { Catalog } from "../entities/catalog";
-import { CallSite } from "../evaluate/call-site";
+import { CallSite, namesCalledBy } from "../evaluate/call-site";
 import type { Context } from "../evaluate/context";
 import type { Settings } from "../policy/settings";
 import { declaredAs } from "../program/packages";
 import type { Project } from "../program/project";
 import type { DeclaredKey } from "../sql/foreign-keys";
 import { addTo } from "../support/memo";
-import { type Call, calledName, type FunctionNode } from "../syntax/nodes";
+import type { Call, FunctionNode } from "../syntax/nodes";
 import type { Adapter, NewRecord, Reading, Write } from "./adapter";
 import { ADAPTERS } from "./adapters";
 import { Entities } from "./entities";
 import { withKeyedRecord } from "./keyed-record";
+
+/** The one that does most comes first. */
+const ROLES = ["changesArgument", "writes", "loads"] as const;
+type Role = (typeof ROLES)[number];
 
 /** The adapters of the libraries that one program uses. */
 export class Libraries {
@@ -39,9 +43,13 @@ export class Libraries {
   }
 
   /** The most that the call can do if it is a library's, by syntax alone. */
-  roleOf(call: Call): "changesArgument" | "writes" | "loads" | undefined {
+  roleOf(call: Call): Role | undefined {
     if (this.adapters.length === 0) return undefined;
-    const name = calledName(call) ?? "";
+    const roles = namesCalledBy(this.project, call).map((name) => this.roleAs(name, call));
+    return ROLES.find((role) => roles.includes(role));
+  }
+
+  private roleAs(name: string, call: Call): Role | undefined {
     const named = this.byName.get(name) ?? [];
     if (named.some(({ changesArgument }) => changesArgument?.includes(name))) return "changesArgument";
     if (named.some(({ loads }) => !loads?.includes(name))) return "writes";
@@ -51,7 +59,16 @@ export class Libraries {
   }
 
   read(context: Context, call: Call): Reading | undefined {
-    const site = new CallSite({ ...context, knownText: (operand) => this.entities.tableNamesIn(operand) }, call);
+    const inner: Context = { ...context, knownText: (operand) => this.entities.tableNamesIn(operand) };
+    const readings = namesCalledBy(this.project, call).flatMap(
+      (name) => this.readAs(new CallSite(inner, call, false, name)) ?? [],
+    );
+    return readings.length > 1
+      ? { ...readings[0], writes: readings.flatMap(({ writes = [] }) => writes) }
+      : readings[0];
+  }
+
+  private readAs(site: CallSite): Reading | undefined {
     const reading = this.byAdapter(site);
     const keyed = (write: Write): Write => withKeyedRecord(write, site, this.entities, (load) => this.byAdapter(load));
     return reading?.writes ? { ...reading, writes: reading.writes.map(keyed) } : reading;
@@ -60,7 +77,7 @@ export class Libraries {
   private byAdapter(site: CallSite): Reading | undefined {
     const { context, node, name } = site;
     // Finding the library may follow arguments too, which says nothing about what the reading needs.
-    const probe = new CallSite({ ...context, needs: { argument: false, typeArgument: false } }, node);
+    const probe = new CallSite({ ...context, needs: { argument: false, typeArgument: false } }, node, false, name);
     const named = this.byName.get(name) ?? [];
     for (const adapter of this.adapters) {
       const byName = named.includes(adapter) ? adapter.calls[name] : undefined;

@@ -109,12 +109,14 @@ export function continuesUntyped(call: CallSite, packages: readonly string[]): b
   const type = call.receiver.type();
   if (!type || !isUntyped(type)) return false;
   const chain = call.chain();
-  const before = chain.slice(0, chain.indexOf(call));
-  // What `await` gives is the query's result, and no builder.
-  const isResult = [call, ...before].some(({ receiver }) =>
-    receiver.find(({ node }) => (node && ts.isAwaitExpression(node) ? node : undefined)).at(0),
-  );
-  return !isResult && before.some((link) => link.isFrom(packages));
+  return !isOnResult(call, chain) && chain.slice(0, chain.indexOf(call)).some((link) => link.isFrom(packages));
+}
+
+/** What `await` gives is the query's result, and no builder. */
+export function isOnResult(call: CallSite, chain: readonly CallSite[]): boolean {
+  return chain
+    .slice(0, chain.indexOf(call) + 1)
+    .some(({ receiver }) => receiver.find(({ node }) => (node && ts.isAwaitExpression(node) ? node : undefined)).at(0));
 }
 
 /** Stands for an insert builder that is spliced into SQL, which may go on with `ON CONFLICT`. */

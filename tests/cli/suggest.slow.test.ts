@@ -246,3 +246,16 @@ export const lose = (maker: Maker) => { maker.make().note = ""; };`,
   expect(Object.keys(sectionsOf(stdout)[UNPROVEN])).toEqual(["Setting"]);
   expect(stdout).toContain("it updates a row that has the key already");
 });
+
+it("takes no doubt from a base class's method until something may call it", async () => {
+  const main = `${TYPEORM}${entity("Receipt")}${insert("Receipt")}
+export class Base {
+  get target(): any { throw new Error("abstract"); }
+  wipe() { return db.getRepository(this.target).clear(); }
+}
+export class Receipts extends Base {}
+`;
+  const titlesFor = async (text) => sectionsOf((await run(project({ "main.ts": text }), ["suggest"])).stdout);
+  expect(await titlesFor(main)).toHaveProperty([APPEND_ONLY, "Receipt"]);
+  expect(await titlesFor(`${main}export const wipe = (it: any) => it.wipe();`)).toHaveProperty([UNPROVEN, "Receipt"]);
+});

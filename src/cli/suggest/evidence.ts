@@ -1,10 +1,14 @@
-// What the code does to each entity, as far as a marker on it would care.
+import ts from "typescript";
 import { UNKNOWN_FIELDS } from "../../policy/fields";
 import { isIn } from "../../policy/paths";
+import { usesIn } from "../../program/call-search";
+import { isUntyped } from "../../program/types";
 import { addTo } from "../../support/memo";
+import { decoratorsOf, nameOf, receiverOf } from "../../syntax/nodes";
+import { unitOf } from "../../syntax/units";
 import type { ProjectFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
-import { couldReach, type ProjectWrite } from "../project/writes";
+import { couldReach, nodeKey, type ProjectWrite } from "../project/writes";
 import { writesOnNewRecords } from "./new-records";
 
 export interface Evidence {
@@ -52,8 +56,26 @@ function asOverwrite(write: ProjectWrite): ProjectWrite {
   return { ...write, operations: ["update"], fields: UNKNOWN_FIELDS };
 }
 
-export function gatherEvidence(subjects: Subjects, allWrites: readonly ProjectWrite[]): Map<Subject, Evidence> {
-  const counted = allWrites.filter(counts);
+/** A base class's method that waits for a subclass to name the entity, and that no code calls. */
+function isUncalled(files: readonly ProjectFile[], { finding, unknown, at }: ProjectWrite): boolean {
+  const method = unitOf(finding.site);
+  if (unknown !== "entity" || !finding.isDeferred || !ts.isMethodDeclaration(method)) return false;
+  const isBase = at.analysis.services.project.members().heirs.has(nameOf(method.parent) ?? "");
+  const mayCall = ({ source, analysis: { services } }: ProjectFile): boolean =>
+    usesIn(services.project.resolver, source, nameOf(method) ?? "").some(({ call, targets }) => {
+      const receiver = call && receiverOf(call);
+      const isLost = receiver !== undefined && targets.length === 0 && isUntyped(services.project.types.at(receiver));
+      return isLost || targets.some((each) => nodeKey(each) === nodeKey(method));
+    });
+  return isBase && decoratorsOf(method).length === 0 && !files.some(mayCall);
+}
+
+export function gatherEvidence(
+  files: readonly ProjectFile[],
+  subjects: Subjects,
+  allWrites: readonly ProjectWrite[],
+): Map<Subject, Evidence> {
+  const counted = allWrites.filter((write) => counts(write) && !isUncalled(files, write));
   const onNewRecords = writesOnNewRecords(counted);
   const writes = counted.flatMap((write): ProjectWrite | [] => {
     const { finding } = write;

@@ -178,7 +178,7 @@ export function survey(
   const modelledTables = new Set(all.flatMap(({ entity, place }) => (place ? sqlName(entity.table ?? "") : [])));
   const suggestions: Suggestion[] = [];
   const obstacles: Obstacle[] = [];
-  for (const [subject, evidence] of gatherEvidence(subjects, writes)) {
+  for (const [subject, evidence] of gatherEvidence(project.files, subjects, writes)) {
     const { entity, place } = subject;
     const isAnotherName = !place && modelledTables.has(sqlName(entity.table ?? ""));
     const hasRows = evidence.family.some((each) => each.entity.isRow);

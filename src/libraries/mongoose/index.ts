@@ -8,7 +8,7 @@ import { isCall, parametersOf, wrapped } from "../../syntax/nodes";
 import type { Adapter, CallReader, Reading } from "../adapter";
 import type { Entities } from "../entities";
 import { MONGO_WRITES, pipelineWrites, replacesAll, updatedFields } from "../mongo";
-import { deletes, inserts, updates } from "../writes";
+import { deletes, inserts, restores, updates } from "../writes";
 import { MONGOOSE } from "./declarations";
 import { type Handle, handleOf, type Kind, LIBRARIES, namedModel, ofCollectionName } from "./handles";
 import { behindType, models } from "./models";
@@ -104,6 +104,9 @@ const READERS: Readonly<Record<Kind, Readers>> = {
       writes: MONGO_WRITES.bulkWrite?.(entities, (index) => call.arg(index), { sparesImmutable: true }),
     }),
     aggregate,
+    // The mongoose-delete plugin adds these.
+    ...each(["delete", "deleteById"], (_call, entities) => ({ writes: deletes(entities, { soft: true }) })),
+    restore: (_call, entities) => ({ writes: restores(entities) }),
   },
   query: { ...each(QUERY_CALLS, onQuery), append: aggregate },
   document: {
@@ -118,7 +121,7 @@ const READERS: Readonly<Record<Kind, Readers>> = {
       updateRecord((call) => updatedFields(call.arg(0))),
     ),
     replaceOne: updateRecord(() => ALL_FIELDS),
-    ...each(["deleteOne", "remove"], ({ receiver }, entities) => ({
+    ...each(["deleteOne", "remove", "delete"], ({ receiver }, entities) => ({
       writes: deletes(entities, { route: "record", record: receiver }),
     })),
   },
@@ -188,7 +191,9 @@ export const mongoose: Adapter = {
     if (!ts.isNewExpression(call.node))
       return (
         call.receiver.exists &&
-        (namedModel(lookup, call.receiver) !== undefined || isUntypedValue(call.receiver) || call.isFrom(LIBRARIES))
+        (namedModel(lookup, call.receiver) !== undefined ||
+          isUntypedValue(call.receiver) ||
+          call.isFrom([...LIBRARIES, "mongoose-delete"]))
       );
     const { declaration, external } = call.context.project.resolver.definition(call.node.expression);
     return declaration ? !ts.isClassLike(declaration) : external === undefined;

@@ -240,3 +240,21 @@ describe("when", () => {
       sent.total = 2; // expect: no-entity-write`);
   });
 });
+
+it("reads the soft deletes of the mongoose-delete plugin", () => {
+  check(`
+    import { model, Schema } from "mongoose";
+    /** @immutable */
+    const Message = model("Message", new Schema({ body: String }));
+    const Draft = model("Draft", new Schema({ body: String }));
+    export class Inbox {
+      private messages: any = Message;
+      private drafts: any = Draft;
+      async clear() {
+        await this.messages.delete({ body: "" }); // expect: no-bypass-write
+        await this.messages.restore({ body: "" }); // expect: no-bypass-write
+        await this.messages.findDeleted({});
+        await this.drafts.delete({});
+      }
+    }`);
+});
