@@ -4,6 +4,7 @@ import { schemaChangesIn } from "../../src/sql/ddl";
 import { actionNamed, KeySet } from "../../src/sql/foreign-keys";
 import { open } from "../cli/sql/engines";
 import { picker } from "../support/random";
+import { isMissing } from "../support/servers";
 
 const CATALOGS = {
   postgres: `SELECT conrelid::regclass::text AS holder, attname AS name, confrelid::regclass::text AS target,
@@ -32,7 +33,8 @@ function statement(pick, serial, isPostgres) {
   ]);
 }
 
-it.each(Object.keys(CATALOGS))("ends with the keys that %s has", async (dialect) => {
+it.for(Object.keys(CATALOGS))("ends with the keys that %s has", async (dialect, { skip }) => {
+  skip(isMissing(dialect));
   const [db, pick] = [await open(dialect), picker(11)];
   const set = new KeySet();
   let compared = 0;

@@ -2,6 +2,7 @@
 import path from "node:path";
 import { expect } from "vitest";
 import { lint, typeErrors } from "./project";
+import { createPostgresDatabase } from "./servers";
 
 /**
  * `files["migrations/fixture.ts"]` exports `reset()`, which refills the database, `protectedRows()`, which gives each
@@ -37,4 +38,18 @@ export async function judgeByDatabase({ files, preamble, calls, ...options }) {
   expect(harmful.length).toBeGreaterThan(0);
   expect(harmful.length).toBeLessThan(calls.length);
   expect(reported).toEqual(harmful);
+}
+
+/** Adds `migrations/postgres.ts`, which exports the `url` of an empty database and a `pool` for the fixture to end. */
+export async function judgeByPostgres({ files, ...options }) {
+  const { url, drop } = await createPostgresDatabase();
+  const postgres = `
+    import pg from "pg";
+    export const url = ${JSON.stringify(url)};
+    export const pool = new pg.Pool({ connectionString: url });`;
+  try {
+    await judgeByDatabase({ files: { ...files, "migrations/postgres.ts": postgres }, ...options });
+  } finally {
+    await drop();
+  }
 }

@@ -1,5 +1,6 @@
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { connectToMariadb, DIALECTS, generate, isMissing, open, project } from "./engines";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { isMissing } from "../../support/servers";
+import { connectToMariadb, DIALECTS, generate, open, project } from "./engines";
 
 const LONG = "a_table_whose_name_is_so_long_that_no_prefix_or_suffix_fits_";
 const ODD_TABLE = `o'dd "%s\` $$ $write_once$; --`;
@@ -117,6 +118,13 @@ for (const dialect of DIALECTS) {
 }
 
 function postgresCases(database, script) {
+  /** A role belongs to the whole server, so it would outlive the test's database. */
+  async function createRole(role) {
+    await database().exec(`CREATE ROLE ${inQuotes(role)}`);
+    onTestFinished(() => database().exec(`DROP OWNED BY ${inQuotes(role)} CASCADE; DROP ROLE ${inQuotes(role)}`));
+    return role;
+  }
+
   it("finds tables and columns that a naming strategy spells otherwise, in any schema", async () => {
     const db = database();
     await db.setUp(
@@ -150,11 +158,9 @@ function postgresCases(database, script) {
 
   it("takes privileges from a role, and gives back only those it had", async () => {
     const db = database();
-    const role = `the "app"`;
+    const role = await createRole(`the "app" ${db.database}`);
     const as = (write) => db.attempt(`SET LOCAL ROLE ${inQuotes(role)}; ${db.opening}; ${write}`);
-    await db.setUp(
-      `${ENTRY}; CREATE ROLE ${inQuotes(role)}; GRANT SELECT, UPDATE, DELETE ON entry TO ${inQuotes(role)}`,
-    );
+    await db.setUp(`${ENTRY}; GRANT SELECT, UPDATE, DELETE ON entry TO ${inQuotes(role)}`);
     const strict = script(marked({ Entry: "readonly except status" }), { role });
     await db.apply(strict);
     await db.apply(strict);
@@ -173,8 +179,9 @@ function postgresCases(database, script) {
 
   it("refuses to take privileges from a table's owner", async () => {
     const db = database();
-    await db.setUp(`${ENTRY}; CREATE ROLE keeper; ALTER TABLE entry OWNER TO keeper`);
-    await expect(db.apply(script(marked({ Entry: "" }), { role: "keeper" }))).rejects.toThrow(/keeper owns/);
+    const role = await createRole(`${db.database}_keeper`);
+    await db.setUp(`${ENTRY}; ALTER TABLE entry OWNER TO ${role}`);
+    await expect(db.apply(script(marked({ Entry: "" }), { role }))).rejects.toThrow(/keeper owns/);
   });
 }
 

@@ -2,7 +2,8 @@
 import { expect, it } from "vitest";
 import { lint } from "../../support/project";
 import { picker } from "../../support/random";
-import { DIALECTS, generate, isMissing, open, project } from "./engines";
+import { isMissing } from "../../support/servers";
+import { DIALECTS, generate, open, project } from "./engines";
 
 const TESTS = [
   "sent",
@@ -36,7 +37,8 @@ const DELETES = Object.keys(tables).flatMap((table) =>
   ROWS.map((row) => `DELETE FROM ${table} WHERE ${filterOf(row)}`),
 );
 
-it.each(DIALECTS.filter((dialect) => !isMissing(dialect)))("the rules agree with the guards of %s", async (dialect) => {
+it.for(DIALECTS)("the rules agree with the guards of %s", async (dialect, { skip }) => {
+  skip(isMissing(dialect));
   const code = `import { Pool } from "pg"; const db = new Pool();\n${DELETES.map((sql) => `db.query("${sql}");`).join("\n")}`;
   const reported = lint({ "main.ts": code }, { settings: { tables } }).reports.map(({ line }) => DELETES[line - 2]);
   const values = ROWS.map((row) => `(${Object.values(row)})`).join();

@@ -1,14 +1,13 @@
-// The real databases behind one face. MariaDB takes part only when `.ci/mariadb` has started one.
+// The real databases behind one face. PostgreSQL and MariaDB take part only when their servers were started.
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
-import { PGlite } from "@electric-sql/pglite";
 import mysql from "mysql2/promise";
+import pg from "pg";
 import { analysisOf } from "../../../src/engine/analysis";
 import { guardScript } from "../../../src/cli/sql";
 import { readSettings } from "../../../src/policy/settings";
 import { compile, layOut, typeErrors } from "../../support/project";
-
-const MARIADB_PORT = process.env.WRITE_ONCE_MARIADB_PORT;
+import { createPostgresDatabase, SERVERS } from "../../support/servers";
 
 /** Compiles a project once, and gives its catalog under any settings. */
 export function project(files) {
@@ -27,15 +26,18 @@ export function generate(dialect, catalogs, options = {}) {
 }
 
 async function postgres() {
-  const db = await PGlite.create();
-  const exec = (sql) => db.exec(sql);
+  const { name, url, drop } = await createPostgresDatabase();
+  const db = new pg.Client(url);
+  await db.connect();
+  const exec = (sql) => db.query(sql);
   return {
+    database: name,
     exec,
     apply: exec,
     rows: async (sql) => (await db.query(sql)).rows,
     reset: () =>
       exec("RESET ROLE; DROP SCHEMA public CASCADE; CREATE SCHEMA public; GRANT ALL ON SCHEMA public TO PUBLIC"),
-    close: () => db.close(),
+    close: () => db.end().then(drop),
     opening: "SET LOCAL write_once.allow = 'on'",
   };
 }
@@ -62,7 +64,7 @@ async function sqlite() {
 export async function connectToMariadb(user, database) {
   const db = await mysql.createConnection({
     host: "127.0.0.1",
-    port: Number(MARIADB_PORT),
+    port: Number(SERVERS.mysql),
     user,
     database,
     multipleStatements: true,
@@ -74,7 +76,7 @@ export async function connectToMariadb(user, database) {
 async function mariadb() {
   const database = `guards${process.pid}`;
   const db = await connectToMariadb("root");
-  const client = ["--no-defaults", "--host=127.0.0.1", `--port=${MARIADB_PORT}`, "--user=root", database];
+  const client = ["--no-defaults", "--host=127.0.0.1", `--port=${SERVERS.mysql}`, "--user=root", database];
   const reset = () =>
     db.query(`DROP DATABASE IF EXISTS ${database}; CREATE DATABASE ${database} CHARSET utf8mb4; USE ${database}`);
   return {
@@ -92,10 +94,6 @@ async function mariadb() {
 const ENGINES = { postgres, sqlite, mysql: mariadb };
 
 export const DIALECTS = Object.keys(ENGINES);
-
-export function isMissing(dialect) {
-  return dialect === "mysql" && !MARIADB_PORT;
-}
 
 export async function open(dialect) {
   const engine = await ENGINES[dialect]();

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { DIALECTS, generate, isMissing, open, project } from "./engines";
+import { isMissing } from "../../support/servers";
+import { DIALECTS, generate, open, project } from "./engines";
 import { MODELS, SCHEMA, SETTINGS } from "./shop";
 
 const catalog = project({ "models.ts": MODELS })(SETTINGS);

@@ -1,9 +1,10 @@
 import { it } from "vitest";
-import { judgeByDatabase } from "../../support/database-judge";
+import { judgeByPostgres } from "../../support/database-judge";
+import { isMissing } from "../../support/servers";
 
 const models = `
-import { PGlite } from "@electric-sql/pglite";
 import { type Generated, Kysely, PostgresDialect } from "kysely";
+import { pool } from "./migrations/postgres";
 
 /** @immutable except status */
 interface PaymentTable { id: Generated<number>; amount: number; status: Generated<string> }
@@ -11,18 +12,15 @@ interface PaymentTable { id: Generated<number>; amount: number; status: Generate
 interface InvoiceTable { id: number; total: number; state: string }
 interface DraftTable { id: Generated<number>; amount: number; status: Generated<string> }
 
-export const postgres = new PGlite();
-const client = { query: postgres.query.bind(postgres), release() {} };
-const pool = { connect: async () => client, end: () => postgres.close() };
 export const db = new Kysely<{ payments: PaymentTable; invoices: InvoiceTable; drafts: DraftTable }>({
-  dialect: new PostgresDialect({ pool: pool as never }),
+  dialect: new PostgresDialect({ pool }),
 });`;
 
 const fixture = `
-import { postgres } from "../models";
+import { pool } from "./postgres";
 
 export async function reset() {
-  await postgres.exec(\`
+  await pool.query(\`
     CREATE TABLE IF NOT EXISTS payments (id serial PRIMARY KEY, amount int, status text);
     CREATE TABLE IF NOT EXISTS drafts (id serial PRIMARY KEY, amount int, status text);
     CREATE TABLE IF NOT EXISTS invoices (id int PRIMARY KEY, total int, state text);
@@ -32,13 +30,14 @@ export async function reset() {
     INSERT INTO invoices VALUES (1, 100, 'sent'), (2, 100, 'draft');\`);
 }
 export const protectedRows = async () => [
-  ...(await postgres.query("SELECT id, amount FROM payments")).rows,
-  ...(await postgres.query("SELECT * FROM invoices WHERE state = 'sent'")).rows,
+  ...(await pool.query("SELECT id, amount FROM payments")).rows,
+  ...(await pool.query("SELECT * FROM invoices WHERE state = 'sent'")).rows,
 ];
-export const close = () => postgres.close();`;
+export const close = () => pool.end();`;
 
-it("reports exactly the Kysely calls that change a protected row in Postgres", async () => {
-  await judgeByDatabase({
+it("reports exactly the Kysely calls that change a protected row in Postgres", async ({ skip }) => {
+  skip(isMissing("postgres"));
+  await judgeByPostgres({
     files: { "models.ts": models, "migrations/fixture.ts": fixture },
     preamble: `
       import { CompiledQuery, sql } from "kysely";

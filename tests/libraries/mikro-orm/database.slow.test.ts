@@ -1,10 +1,10 @@
 import { it } from "vitest";
-import { judgeByDatabase } from "../../support/database-judge";
-import { PGLITE_CLIENT } from "../../support/pglite-client";
+import { judgeByPostgres } from "../../support/database-judge";
+import { isMissing } from "../../support/servers";
 
 const models = `
-import { Collection, Entity, ManyToMany, ManyToOne, MikroORM, OneToMany, PostgreSqlKnexDialect, PrimaryKey, Property } from "@mikro-orm/postgresql";
-import { Client } from "./migrations/client";
+import { Collection, Entity, ManyToMany, ManyToOne, MikroORM, OneToMany, PrimaryKey, Property } from "@mikro-orm/postgresql";
+import { url } from "./migrations/postgres";
 
 @Entity()
 export class Customer {
@@ -37,28 +37,27 @@ export class Payment {
   @ManyToOne(() => Account, { deleteRule: "set null", nullable: true }) account?: Account;
 }
 
-Object.assign(PostgreSqlKnexDialect.prototype, { acquireRawConnection: async () => new Client() });
-export const orm = MikroORM.initSync({ dbName: "postgres", entities: [Customer, Role, Account, Payment], pool: { min: 0, max: 1 } });`;
+export const orm = MikroORM.initSync({ clientUrl: url, entities: [Customer, Role, Account, Payment] });`;
 
 const fixture = `
 import { orm } from "../models";
-import { pglite } from "./client";
+import { pool } from "./postgres";
 
 let created: Promise<unknown> | undefined;
 export async function reset() {
-  await (created ??= orm.schema.getCreateSchemaSQL().then((sql) => pglite.exec(sql)));
-  await pglite.exec(\`TRUNCATE customer, role RESTART IDENTITY CASCADE;
+  await (created ??= orm.schema.getCreateSchemaSQL().then((sql) => pool.query(sql)));
+  await pool.query(\`TRUNCATE customer, role RESTART IDENTITY CASCADE;
     INSERT INTO customer DEFAULT VALUES;
     INSERT INTO role VALUES (1), (2);
     INSERT INTO account (customer_id) VALUES (1), (1);
     INSERT INTO account_roles VALUES (1, 1);
     INSERT INTO payment (cents, status, token, tags, account_id) VALUES (100, 'open', 't', '[]', 1)\`);
 }
-export async function protectedRows() {
-  const results = await pglite.exec("SELECT id, cents, token, tags, account_id FROM payment; SELECT * FROM account_roles");
-  return results.flatMap(({ rows }) => rows);
-}
-export const close = () => orm.close().then(() => pglite.close());`;
+export const protectedRows = async () => [
+  ...(await pool.query("SELECT id, cents, token, tags, account_id FROM payment")).rows,
+  ...(await pool.query("SELECT * FROM account_roles")).rows,
+];
+export const close = () => orm.close().then(() => pool.end());`;
 
 const calls = [
   `const p = em.create(Payment, {}); p.amount = 5;`,
@@ -120,9 +119,10 @@ const calls = [
   `await orm.schema.clearDatabase();`,
 ];
 
-it("reports exactly the MikroORM calls that change a protected row in PostgreSQL", async () => {
-  await judgeByDatabase({
-    files: { "models.ts": models, "migrations/client.ts": PGLITE_CLIENT, "migrations/fixture.ts": fixture },
+it("reports exactly the MikroORM calls that change a protected row in PostgreSQL", async ({ skip }) => {
+  skip(isMissing("postgres"));
+  await judgeByPostgres({
+    files: { "models.ts": models, "migrations/fixture.ts": fixture },
     settings: { tables: { account_roles: "" } },
     preamble: `
       import { assign, type EntityManager, wrap } from "@mikro-orm/postgresql";

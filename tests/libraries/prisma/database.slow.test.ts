@@ -1,5 +1,6 @@
 import { it } from "vitest";
-import { judgeByDatabase } from "../../support/database-judge";
+import { judgeByPostgres } from "../../support/database-judge";
+import { isMissing } from "../../support/servers";
 import { GENERATORS } from "./shop";
 
 const schema = `${GENERATORS["prisma-client"]}
@@ -32,22 +33,14 @@ model Payment {
   @@map("payments")
 }`;
 
-// Prisma's driver for pg takes a pool, which here answers from PGlite.
 const fixture = `
-import { PGlite } from "@electric-sql/pglite";
 import { PrismaPg } from "@prisma/adapter-pg";
-import pg from "pg";
 import { PrismaClient } from "../generated/client";
+import { pool, url } from "./postgres";
 
-const database = new PGlite();
-const query = async ({ text, values }: any) => {
-  const { rows, fields, affectedRows } = await database.query(text, values, { rowMode: "array" });
-  return { rows, fields, rowCount: affectedRows };
-};
-const connect = async () => ({ query, release() {}, on() {}, removeListener() {} });
-export const prisma = new PrismaClient({ adapter: new PrismaPg(Object.assign(new pg.Pool(), { query, connect })) });
+export const prisma = new PrismaClient({ adapter: new PrismaPg({ connectionString: url }) });
 
-export const reset = () => database.exec(\`
+export const reset = () => pool.query(\`
   DROP TABLE IF EXISTS payments, "Account", "Customer";
   CREATE TABLE "Customer" (id int PRIMARY KEY);
   CREATE TABLE "Account" (id int PRIMARY KEY, name text, "customerId" int REFERENCES "Customer" ON DELETE CASCADE);
@@ -55,13 +48,14 @@ export const reset = () => database.exec(\`
   INSERT INTO "Customer" VALUES (1);
   INSERT INTO "Account" VALUES (1, 'a', 1), (2, 'b', 1);
   INSERT INTO payments VALUES (1, 100, 'open', 1);\`);
-export const protectedRows = async () => (await database.query('SELECT id, amount_cents, "accountId" FROM payments')).rows;
-export const close = () => database.close();`;
+export const protectedRows = async () => (await pool.query('SELECT id, amount_cents, "accountId" FROM payments')).rows;
+export const close = () => prisma.$disconnect().then(() => pool.end());`;
 
-it("reports exactly the Prisma calls that change a protected row in PostgreSQL", async () => {
+it("reports exactly the Prisma calls that change a protected row in PostgreSQL", async ({ skip }) => {
+  skip(isMissing("postgres"));
   const nested = (write) => `await prisma.account.update({ where, data: { payments: ${write} } });`;
   const onPayment = (data) => `await prisma.payment.update({ where, data: ${data} });`;
-  await judgeByDatabase({
+  await judgeByPostgres({
     files: { "prisma/schema.prisma": schema, "migrations/fixture.ts": fixture },
     preamble: `
       import { Prisma } from "./generated/client";

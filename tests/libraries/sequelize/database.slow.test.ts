@@ -1,13 +1,12 @@
 import { it } from "vitest";
-import { judgeByDatabase } from "../../support/database-judge";
-import { PGLITE_CLIENT } from "../../support/pglite-client";
+import { judgeByPostgres } from "../../support/database-judge";
+import { isMissing } from "../../support/servers";
 
 const models = `
-import pg from "pg";
 import * as S from "sequelize";
-import { Client } from "./migrations/client";
+import { url } from "./migrations/postgres";
 
-export const db = new S.Sequelize({ dialect: "postgres", dialectModule: { ...pg, Client }, logging: false, pool: { max: 1 }, define: { underscored: true, timestamps: false } });
+export const db = new S.Sequelize(url, { logging: false, define: { underscored: true, timestamps: false } });
 const { INTEGER, TEXT } = S.DataTypes;
 
 export class Customer extends S.Model {}
@@ -51,12 +50,12 @@ Account.belongsToMany(Role, { through: Grant });`;
 
 const fixture = `
 import { db } from "../models";
-import { pglite } from "./client";
+import { pool } from "./postgres";
 
 let synced: Promise<unknown> | undefined;
 export async function reset() {
   await (synced ??= db.sync());
-  await pglite.exec(\`TRUNCATE customers, shops, roles RESTART IDENTITY CASCADE;
+  await pool.query(\`TRUNCATE customers, shops, roles RESTART IDENTITY CASCADE;
     INSERT INTO customers (name) VALUES ('a');
     INSERT INTO shops (created_at, updated_at) VALUES (now(), now());
     INSERT INTO roles (name) VALUES ('a'), ('b');
@@ -64,15 +63,16 @@ export async function reset() {
     INSERT INTO grants (level, account_id, role_id) VALUES (1, 1, 1);
     INSERT INTO payments (cents, status, token, account_id, shop_id) VALUES (100, 'open', 't', 1, 1)\`);
 }
-export async function protectedRows() {
-  const results = await pglite.exec("SELECT id, cents, token, account_id, shop_id FROM payments; SELECT * FROM grants");
-  return results.flatMap(({ rows }) => rows);
-}
-export const close = () => db.close().then(() => pglite.close());`;
+export const protectedRows = async () => [
+  ...(await pool.query("SELECT id, cents, token, account_id, shop_id FROM payments")).rows,
+  ...(await pool.query("SELECT * FROM grants")).rows,
+];
+export const close = () => db.close().then(() => pool.end());`;
 
-it("reports exactly the Sequelize calls that change a protected row in PostgreSQL", async () => {
-  await judgeByDatabase({
-    files: { "models.ts": models, "migrations/client.ts": PGLITE_CLIENT, "migrations/fixture.ts": fixture },
+it("reports exactly the Sequelize calls that change a protected row in PostgreSQL", async ({ skip }) => {
+  skip(isMissing("postgres"));
+  await judgeByPostgres({
+    files: { "models.ts": models, "migrations/fixture.ts": fixture },
     preamble: `
       import { Account, Customer, db, Grant, Payment, Shop } from "./models";
       const load = () => Payment.findByPk(1, { rejectOnEmpty: true });
