@@ -30,10 +30,10 @@ function expectationsIn(file, text) {
 }
 
 /**
- * Takes one file's code, or files by name, and the options of `lint`. Returns the reports.
+ * Takes one file's code, or files by name, and the options of `lint`, whose result it returns.
  * The code must compile, so that no case passes on a type that failed to resolve, unless `hasTypeErrors` is set.
  */
-export function check(code, { hasTypeErrors = false, ...options } = {}) {
+export function checkProject(code, { hasTypeErrors = false, ...options } = {}) {
   const files = typeof code === "string" ? { "main.ts": code } : code;
   const plain = Object.fromEntries(Object.entries(files).map(([name, text]) => [name, text.replaceAll(EXPECT, "")]));
   const { reports, program, root } = lint(plain, options);
@@ -55,7 +55,12 @@ export function check(code, { hasTypeErrors = false, ...options } = {}) {
         `false ${file}:${line} ${plain[file].split("\n")[line - 1].trim()} <- ${rule}: ${message}`,
     ),
   ]).toEqual([]);
-  return reports;
+  return { reports, program, root };
+}
+
+/** As `checkProject`, but returns only the reports. */
+export function check(code, options = {}) {
+  return checkProject(code, options).reports;
 }
 
 /** The files of a folder in `tests/cases`, by name. */
@@ -75,11 +80,11 @@ export function groupsOfCases({ hasClients }) {
 }
 
 /** A folder's `settings.json` holds its settings, and its `group.json` the options of `check`. */
+export function optionsOfCases(files) {
+  return { settings: JSON.parse(files["settings.json"] ?? "{}"), ...JSON.parse(files["group.json"] ?? "{}") };
+}
+
 export function checkCases(group, options = {}) {
   const files = readCases(group);
-  return check(files, {
-    settings: JSON.parse(files["settings.json"] ?? "{}"),
-    ...JSON.parse(files["group.json"] ?? "{}"),
-    ...options,
-  });
+  return check(files, { ...optionsOfCases(files), ...options });
 }
