@@ -88,5 +88,7 @@ export function readArguments(argv: readonly string[]): Arguments {
     const problem = token.kind === "option" ? problemWith(token, command) : undefined;
     if (problem) throw new CommandError(`${problem} See "write-once ${command ? `${command} ` : ""}--help".`);
   }
+  if ((values.locked ?? values["update-lock"]) && paths.length > 0)
+    throw new CommandError("The lock file is about the whole project. Leave the paths out.");
   return { command, paths, flags: { help: asksForHelp, ...(values as Flags) } };
 }

@@ -134,12 +134,23 @@ export function itemsOf(operand: Operand, nesting = 0): Operand[] {
   const spelled = lists.flatMap((list) => {
     const node = list.node as ts.ArrayLiteralExpression | ts.CallExpression;
     if (ts.isArrayLiteralExpression(node)) return spread(list, node.elements);
-    if (calledName(node) === "filter") return inner(list.at(receiverOf(node)));
+    if (KEEPS_ITEMS.has(calledName(node))) return inner(list.at(receiverOf(node)));
     const results = list.at(node.arguments[0]).returned();
     return calledName(node) === "flatMap" ? results.flatMap(inner) : results;
   });
   return [...spelled, ...spread(operand, pushed)];
 }
+
+/** Methods that give some or all of a list's own items. */
+const KEEPS_ITEMS = new Set<string | undefined>([
+  "filter",
+  "slice",
+  "splice",
+  "sort",
+  "toSorted",
+  "reverse",
+  "toReversed",
+]);
 
 function isSingleValue(node: ts.Expression): boolean {
   return ts.isObjectLiteralExpression(node) || ts.isStringLiteralLike(node) || ts.isArrowFunction(node);
@@ -147,7 +158,8 @@ function isSingleValue(node: ts.Expression): boolean {
 
 function isSpelledList(node: ts.Expression): boolean {
   if (!ts.isCallExpression(node)) return ts.isArrayLiteralExpression(node);
-  return receiverOf(node) !== undefined && ["map", "flatMap", "filter"].includes(calledName(node) ?? "");
+  const name = calledName(node);
+  return receiverOf(node) !== undefined && (name === "map" || name === "flatMap" || KEEPS_ITEMS.has(name));
 }
 
 /** The fields that a payload sets: its keys, less those given as `undefined`. */

@@ -1,5 +1,5 @@
 // DynamoDB names the table in each command's input.
-import type { Entity } from "../entities/entity";
+import { type Entity, UNKNOWN_TABLE } from "../entities/entity";
 import { CallSite } from "../evaluate/call-site";
 import type { Operand } from "../evaluate/operand";
 import { entriesOf, type Entry, itemsOf, propertyOf } from "../evaluate/structure";
@@ -50,17 +50,22 @@ function verbOf(name = ""): string | undefined {
     ?.toLowerCase();
 }
 
+/** Each request has one key, which is its verb. A type that allows several does not say what is sent. */
+function requestsIn(list: Operand, read: (request: Entry) => Write[]): Write[] {
+  return itemsOf(list).flatMap((item) => {
+    const entries = entriesOf(item);
+    const isTold = entries.every(({ name, value }) => name !== undefined && (value.node ?? entries.length === 1));
+    return isTold ? entries.flatMap(read) : [...updates([UNKNOWN_TABLE], UNKNOWN_FIELDS), ...deletes([UNKNOWN_TABLE])];
+  });
+}
+
 function writesOf(name: string | undefined, input: Operand, lookup: Entities): Write[] {
   const verb = verbOf(name);
-  const spelled = (list: Operand): Entry[] =>
-    itemsOf(list)
-      .flatMap((item) => entriesOf(item))
-      .filter(({ value }) => value.node);
   if (verb === "transactwrite")
-    return spelled(propertyOf(input, "TransactItems")).flatMap((entry) => writesOf(entry.name, entry.value, lookup));
+    return requestsIn(propertyOf(input, "TransactItems"), (request) => writesOf(request.name, request.value, lookup));
   if (verb === "batchwrite")
     return entriesOf(propertyOf(input, "RequestItems")).flatMap(({ name: table = HOLE, value }) =>
-      spelled(value).flatMap((request) => itemWrites(verbOf(request.name), lookup.ofTableName(table), request.value)),
+      requestsIn(value, (request) => itemWrites(verbOf(request.name), lookup.ofTableName(table), request.value)),
     );
   return verb === undefined ? [] : itemWrites(verb, lookup.ofTable(propertyOf(input, "TableName")), input);
 }

@@ -1,7 +1,7 @@
 // Supabase and PostgREST name the table in `from`. A storage bucket's `from` is another package's.
 import type { Entity } from "../entities/entity";
-import type { CallSite } from "../evaluate/call-site";
-import { fieldsOf, itemsOf, propertyOf } from "../evaluate/structure";
+import { CallSite } from "../evaluate/call-site";
+import { fieldsOf, isString, itemsOf, propertyOf } from "../evaluate/structure";
 import { type Fields, mergeFields } from "../policy/fields";
 import { not, type Predicate } from "../policy/predicate";
 import type { Adapter, CallReader, Write } from "./adapter";
@@ -9,6 +9,7 @@ import { noModels } from "./drivers";
 import { chainFilter, comparison, objectFilter } from "./filters";
 import { deletes, inserts, updates, upserts } from "./writes";
 
+const POSTGREST = ["@supabase/postgrest-js"];
 const OPERATORS = new Map<string | undefined, string>([
   ["eq", "="],
   ["neq", "!="],
@@ -38,9 +39,19 @@ const on =
 
 const rowFields = (call: CallSite): Fields => mergeFields(itemsOf(call.arg(0)).map(fieldsOf));
 
+/** A hand-written type for the client, whose `from` gives `any`. A bucket's `update` takes a path, and no row. */
+function isOnUntypedTable(call: CallSite): boolean {
+  return (
+    CallSite.behind(call.receiver).some(({ name, args }) => name === "from" && args.length === 1) &&
+    call.declarations().length === 0 &&
+    !isString(call.arg(0))
+  );
+}
+
 export const supabase: Adapter = {
-  packages: ["@supabase/postgrest-js"],
+  packages: POSTGREST,
   models: noModels,
+  owns: (call) => call.isFrom(POSTGREST) || isOnUntypedTable(call),
   calls: {
     insert: on((entities) => inserts(entities)),
     update: on((entities, call, where) => updates(entities, rowFields(call), { where })),

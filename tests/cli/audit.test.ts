@@ -182,6 +182,24 @@ db.getRepository<any>(process.argv[2]).update(1, { cents: 1 });`;
       ["Entry", "api/edit.ts:2 violation", "models/entry.ts:4 violation", "jobs/purge.ts:3 unresolved otherName"],
     ]);
   });
+
+  it("lists a table of the settings once, though one program lacks its model", async () => {
+    const tsconfig = JSON.stringify({ compilerOptions: { ...COMPILER_OPTIONS, lib: ["es2023"], allowJs: false } });
+    const { entities } = await audit(
+      project(
+        {
+          "jobs/tsconfig.json": tsconfig,
+          "jobs/purge.ts": `${PG}db.query("DELETE FROM entries");`,
+          "models/tsconfig.json": tsconfig,
+          "models/entry.ts": `${TYPEORM}@Entity("entries") export class Entry { @Column() cents!: number }\ndb.getRepository(Entry).clear();`,
+        },
+        { parserOptions: { projectService: true }, settings: { tables: { entries: "" } } },
+      ),
+    );
+    expect(entities.map(({ id, writes }) => [id, ...writes.map(brief)])).toEqual([
+      ["Entry", "jobs/purge.ts:3 violation", "models/entry.ts:4 violation"],
+    ]);
+  });
 });
 
 it("does not pass a project that ESLint cannot parse", async () => {

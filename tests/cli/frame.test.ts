@@ -41,6 +41,7 @@ describe("arguments", () => {
     ["audit --format", "--format needs a value."],
     ["audit --format --all", "--format needs a value."],
     ["audit --format xml", 'Unknown format "xml". Use text, json, or markdown.'],
+    ["audit --update-lock src", "Leave the paths out."],
     ["suggest --write=no", "--write takes no value."],
     ["suggest --unproven", "Give both."],
     ["sql", "--dialect postgres"],

@@ -34,6 +34,18 @@ const BATCHES = {
     const requests = ids.map((id) => ({ DeleteRequest: { Key: { id } } }));
     await document.batchWrite({ RequestItems: { access_log: requests } });
     await document.batchWrite({ RequestItems: { ballots: requests } }); // expect: no-bypass-write`,
+  "requests sent in slices": `
+    const requests = ids.map((id) => ({ DeleteRequest: { Key: { id } } }));
+    for (let at = 0; at < requests.length; at += 25) {
+      await document.batchWrite({ RequestItems: { access_log: requests.slice(at, at + 25) } });
+      await document.batchWrite({ RequestItems: { ballots: requests.slice(at, at + 25) } }); // expect: no-bypass-write
+    }`,
+  "requests sent in chunks that a library cuts": `
+    const requests = ids.map((id) => ({ DeleteRequest: { Key: { id } } }));
+    for (const some of (await import("lodash")).default.chunk(requests, 25)) {
+      await document.batchWrite({ RequestItems: { access_log: some } });
+      await document.batchWrite({ RequestItems: { ballots: some } }); // expect: no-bypass-write
+    }`,
   "requests pushed in a loop": `
     const requests: raw.WriteRequest[] = [];
     for (const S of ids) requests.push({ DeleteRequest: { Key: { id: { S } } } });
@@ -99,15 +111,12 @@ describe.each([
   it.each(Object.entries(cases))("judges %s", (_, calls) => void checkCalls(calls));
 });
 
-// Once this is mended, the case belongs in BATCHES.
-it("known gap: misses a batch whose requests are sent in slices", () => {
-  const calls = `
-    const requests = ids.map((id) => ({ DeleteRequest: { Key: { id } } }));
-    for (let at = 0; at < requests.length; at += 25) {
-      await document.batchWrite({ RequestItems: { access_log: requests.slice(at, at + 25) } });
-      await document.batchWrite({ RequestItems: { ballots: requests.slice(at, at + 25) } }); // expect: no-bypass-write
+it("reports under strict a list of requests whose type is all that is known", () => {
+  const code = (note) => `import type * as raw from "@aws-sdk/client-dynamodb";
+    export async function run(plain: raw.DynamoDB, requests: raw.WriteRequest[], items: raw.TransactWriteItem[]) {
+      await plain.batchWriteItem({ RequestItems: { ballots: requests } }); ${note}
+      await plain.transactWriteItems({ TransactItems: items }); ${note}
     }`;
-  expect(() => checkCalls(calls)).toThrow(
-    expect.objectContaining({ actual: [expect.stringMatching(/^missed .*ballots/)] }),
-  );
+  check(code(""), { hasClients: true, settings: { tables } });
+  check(code("// expect: no-bypass-write"), { hasClients: true, settings: { tables }, preset: "strict" });
 });

@@ -54,8 +54,6 @@ export const audit: RunCommand = async (flags, load, terminal) => {
   if (flags.locked && flags["update-lock"])
     throw new CommandError("--locked checks the lock file, and --update-lock writes it. Give one.");
   const project = await load();
-  if (usesLock && project.target.paths.length > 0)
-    throw new CommandError("The lock file is about the whole project. Leave the paths out.");
   if (usesLock && !readLock(project.target.root) && flags.locked)
     throw new CommandError(`There is no ${LOCK_FILE}. Make it with "write-once audit --update-lock", and commit it.`);
   if (!project.files.some(({ rules = [] }) => [...rules].some((rule) => GUARDING_RULES.includes(rule)))) {

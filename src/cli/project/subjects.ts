@@ -33,7 +33,9 @@ export class Subjects {
 
   constructor(catalogs: readonly Catalog[]) {
     const entities = catalogs.flatMap((catalog) => catalog.all());
-    for (const entity of entities.toSorted((a, b) => Number(isCompiled(a)) - Number(isCompiled(b)))) this.of(entity);
+    // What others stand for comes first.
+    const rank = (entity: Entity): number => (placeOf(entity) ? Number(isCompiled(entity)) : 2);
+    for (const entity of entities.toSorted((a, b) => rank(a) - rank(b))) this.of(entity);
   }
 
   /** A table that is only named in SQL joins once a write to it has been asked about. */
@@ -46,7 +48,8 @@ export class Subjects {
       const place = placeOf(entity);
       const table = sqlName(entity.table ?? "");
       const key = place ? `${place.file}:${place.line}:${entity.name}` : table;
-      const subject = this.sourceOf(entity) ?? cached(this.byKey, key, () => ({ entity, place }));
+      const subject =
+        this.sourceOf(entity) ?? this.modelOf(entity) ?? cached(this.byKey, key, () => ({ entity, place }));
       if (entity.isProtected && !subject.entity.isProtected) subject.entity = entity;
       return subject;
     });
@@ -57,6 +60,15 @@ export class Subjects {
     const lineage = new Set([subject]);
     for (let { base } = subject.entity; base; base = base.base) lineage.add(this.of(base));
     return [...lineage];
+  }
+
+  /** A setting names a table in every program, also in one that does not hold the table's model. */
+  private modelOf(entity: Entity): Subject | undefined {
+    if (placeOf(entity) || !entity.isProtected) return undefined;
+    const table = sqlName(entity.table ?? "");
+    return this.all().find(
+      (each) => each.place && each.entity.isProtected && sqlName(each.entity.table ?? "") === table,
+    );
   }
 
   /** A workspace package sees another's entity through its built declarations. */
