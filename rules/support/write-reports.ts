@@ -68,7 +68,7 @@ function actionText(
     what ?? `${{ insert: "inserts into", update: "updates", delete: "deletes from" }[operation]} ${entity.name}`;
   const origin = through.map(({ name }) => name).join(" → ");
   const key = keyPlace ? ` (the foreign key at ${placeText(root, keyPlace)})` : "";
-  if (cascade) return `${action} by ${cascade === "implied" ? "the ORM's default" : "a"} cascade from ${origin}${key}`;
+  if (cascade) return `${action} by ${cascade === "implied" ? "a possible" : "a"} cascade from ${origin}${key}`;
   return through.length > 0 ? `${action} through ${origin}` : action;
 }
 

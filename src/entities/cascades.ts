@@ -14,7 +14,7 @@ export interface Cascade {
   readonly fields: Fields;
   /** The entities from the one deleted to the one before this. */
   readonly through: readonly Entity[];
-  /** Some step of it is only the ORM's default. */
+  /** Some step of it is only the ORM's default, or a key that may have been dropped. */
   readonly implied: boolean;
   /** The last key on the way that only a migration declares. */
   readonly keyPlace?: Place;
@@ -59,8 +59,19 @@ function stepsBy(action: Relation["onDelete"], entity: Entity, keys: readonly st
 function byDatabase(catalog: Catalog, parent: Entity, { emptiesReferrers }: Deletion): Step[] {
   const owners = [parent];
   for (const { base } of owners) if (base && base.table === parent.table) owners.push(base);
+  const keys = keysByTarget(catalog).get(sqlName(parent.table ?? "")) ?? [];
+  // The ORM's default is a guess, which a migration settles.
+  const isSettled = (entity: Entity, { name, relation }: Field): boolean =>
+    relation?.implied === true &&
+    keys.some(
+      ({ table, columns, mayBeDropped }) =>
+        !mayBeDropped &&
+        sqlName(table) === sqlName(entity.table ?? "") &&
+        columns.some((column) => isSameField(entity, column, name)),
+    );
   const modelled = owners
     .flatMap((owner) => referrersIn(catalog).get(owner) ?? [])
+    .filter(({ entity, field }) => !isSettled(entity, field))
     .flatMap(({ entity, field: { name, relation } }) =>
       stepsBy(
         emptiesReferrers ? "cascade" : relation?.onDelete,
@@ -69,11 +80,10 @@ function byDatabase(catalog: Catalog, parent: Entity, { emptiesReferrers }: Dele
         !emptiesReferrers && relation?.implied === true,
       ),
     );
-  const declared = (keysByTarget(catalog).get(sqlName(parent.table ?? "")) ?? []).flatMap(
-    ({ table, columns, onDelete, place }) =>
-      rootsAmong(catalog.ofTable(table))
-        .flatMap((entity) => stepsBy(emptiesReferrers ? "cascade" : onDelete, entity, columns, false))
-        .map((step) => ({ ...step, keyPlace: place })),
+  const declared = keys.flatMap(({ table, columns, onDelete, place, mayBeDropped = false }) =>
+    rootsAmong(catalog.ofTable(table))
+      .flatMap((entity) => stepsBy(emptiesReferrers ? "cascade" : onDelete, entity, columns, mayBeDropped))
+      .map((step) => ({ ...step, keyPlace: place })),
   );
   const isAlike = (a: Step, b: Step): boolean =>
     a.entity === b.entity &&

@@ -14,6 +14,8 @@ export interface ForeignKey {
 /** A foreign key that a migration declares. */
 export interface DeclaredKey extends ForeignKey {
   readonly place: Place;
+  /** A later migration drops some key of its table, by a name that cannot be read. */
+  readonly mayBeDropped?: boolean;
 }
 
 export type SchemaChange = { readonly table: string } & (
@@ -69,9 +71,10 @@ export class KeySet {
         });
       case "dropKey": {
         const { name, columns } = change;
+        if (name === undefined && !columns) return edit((key) => isOwn(key) && { mayBeDropped: true });
         const isMeant = (key: Held): boolean =>
           name === undefined
-            ? (columns?.every((column) => key.columns.some((each) => isSame(each, column))) ?? true)
+            ? (columns ?? []).every((column) => key.columns.some((each) => isSame(each, column)))
             : key.names.some((each) => isSame(each, name));
         return drop((key) => isOwn(key) && isMeant(key));
       }

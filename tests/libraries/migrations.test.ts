@@ -65,6 +65,27 @@ it.each([
   expect(described(read({ "migrations/1.js": script(add, drop), "migrations/2.js": script(drop, add) }))).toEqual([]);
 });
 
+it("reads a variable as it was last assigned", () => {
+  const script = `exports.up = async (db) => {
+    let table = "logs";
+    await db.query(\`ALTER TABLE \${table} ADD FOREIGN KEY (user_id) REFERENCES users ON DELETE CASCADE\`);
+    table = "notes";
+    await db.query(\`ALTER TABLE \${table} ADD FOREIGN KEY (user_id) REFERENCES users ON DELETE SET NULL\`);
+  };`;
+  expect(described(read({ "migrations/1.js": script }))).toEqual([...CASCADE, "notes.user_id users setNull"]);
+});
+
+it("follows under strict a key that a drop by an unknown name may have left", () => {
+  const files = (note) => ({
+    "migrations/1.sql": CREATE,
+    "migrations/2.js": "exports.up = (db) => db.removeConstraint('logs', pick());",
+    "main.ts": `import { Pool } from "pg";\nnew Pool().query("DELETE FROM users"); ${note}`,
+  });
+  const options = { settings: { tables: { logs: "" } }, hasTypeErrors: true };
+  check(files(""), options);
+  check(files("// expect: no-bypass-write"), { ...options, preset: "strict" });
+});
+
 it("says what it could not read", () => {
   const huge = `${CREATE}-- ${"x".repeat(SCHEMA_SEARCH.megabytes * 2 ** 20)}`;
   const script = "exports.up = (db) => db.raw(`ALTER TABLE ${name()} ADD FOREIGN KEY (a) REFERENCES b`);";

@@ -57,7 +57,7 @@ export const CAUSE_WORDS: Readonly<Record<Cause, string>> = {
   table: "the table is chosen at run time",
   entity: "the entity cannot be told",
   payload: "the fields are chosen at run time",
-  defaultCascade: "only if the database has the ORM's default cascade",
+  defaultCascade: "only if the database has that cascade",
   gaveUp: "the analysis gave up",
   otherName: "the marker is not in force under that name or in that file",
 };

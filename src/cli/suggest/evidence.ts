@@ -90,7 +90,7 @@ export function gatherEvidence(
   return new Map(
     [...families].map(([head, family]) => {
       const isOwn = ({ subject }: ProjectWrite): boolean => subject !== undefined && family.includes(subject);
-      // The database may not have a cascade that is only the ORM's default.
+      // The database may not have an implied cascade.
       const isSure = ({ finding }: ProjectWrite): boolean => finding.cascade !== "implied";
       const own = writes.filter((each) => isOwn(each) && isSure(each));
       const isSaved = own.some(({ fields }) => fields.rest === "changed");

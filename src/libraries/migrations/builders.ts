@@ -5,16 +5,38 @@ import { callsOn } from "../../evaluate/call-site";
 import { schemaChangesIn } from "../../sql/ddl";
 import { actionNamed, type PlacedChange, type SchemaChange } from "../../sql/foreign-keys";
 import { HOLE } from "../../sql/nodes";
-import { calledName, findAll, initializerOf, isFunction, lineOf, nameOf, receiverOf, unwrap } from "../../syntax/nodes";
-import { declarationOf, isModuleLevel } from "../../syntax/scope";
+import {
+  calledName,
+  contains,
+  findAll,
+  initializerOf,
+  isFunction,
+  lineOf,
+  nameOf,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes";
+import { assignmentTo, declarationOf, isModuleLevel, referencesTo } from "../../syntax/scope";
 
 type Given = ts.Expression | undefined;
 
-/** Past one constant, and into the options of a `new Table(…)`. */
+/** A migration runs from top to bottom, so a variable holds what was last assigned above its use. */
+function heldAt(use: ts.Identifier): Given {
+  const declaration = declarationOf(use);
+  if (!declaration || !ts.isVariableDeclaration(declaration)) return undefined;
+  const assignments = referencesTo(declaration).flatMap((each) => assignmentTo(each) ?? []);
+  const last = assignments.findLast((each) => each.end <= use.pos && contains(each.parent.parent, use));
+  return last
+    ? last.operatorToken.kind === ts.SyntaxKind.EqualsToken
+      ? last.right
+      : undefined
+    : declaration.initializer;
+}
+
+/** Past one variable, and into the options of a `new Table(…)`. */
 function valueOf(given: Given): Given {
   const node = given && unwrap(given);
-  const declaration = node && ts.isIdentifier(node) ? declarationOf(node) : undefined;
-  const value = (declaration && ts.isVariableDeclaration(declaration) ? declaration.initializer : undefined) ?? node;
+  const value = (node && ts.isIdentifier(node) ? heldAt(node) : undefined) ?? node;
   return value && (ts.isNewExpression(value) ? value.arguments?.[0] : unwrap(value));
 }
 

@@ -141,6 +141,12 @@ it("follows a default cascade under strict only", () => {
   checkMain(`export const f = () => Note.destroy({ where: {} }); // expect: no-bypass-write`, { preset: "strict" });
 });
 
+it("lets a migration's key overrule the default cascade", () => {
+  const key = "ALTER TABLE entries ADD FOREIGN KEY (note_id) REFERENCES notes ON DELETE RESTRICT;";
+  const main = `import { Note } from "./models";\nexport const f = () => Note.destroy({ where: {} });`;
+  check({ "models.ts": models, "db/1.sql": key, "main.ts": main }, { preset: "strict" });
+});
+
 it("reports a generic helper at the call that names the model", () => {
   checkMain(`
     const wipe = <M extends Model>(model: ModelStatic<M>) => model.destroy({ where: {} });
