@@ -65,20 +65,35 @@ export class Operand {
     const { node, types } = this;
     if (!node || !type || !isUntyped(type)) return type;
     const declaration = ts.isIdentifier(node) ? this.declaration() : undefined;
-    if (declaration && ts.isParameter(declaration)) return types.expectedOf(declaration) ?? type;
+    if (declaration && ts.isParameter(declaration))
+      return types.expectedOf(declaration) ?? this.handedTo(declaration) ?? type;
     // What `await` gives is the query's result, and no builder.
-    const inner =
-      !ts.isAwaitExpression(wrapped(node).parent) && this.sources().length === 0
-        ? following(this.context, node)
-        : undefined;
-    if (!inner || !ts.isCallExpression(node)) return type;
-    const receiver = receiverOf(node);
-    const [signature] = new Operand(inner, receiver ?? node.expression).find((each) => {
+    const isCallResult = ts.isCallExpression(node) && !ts.isAwaitExpression(wrapped(node).parent);
+    return (isCallResult && this.sources().length === 0 && this.realSignatures(node)[0]?.getReturnType()) || type;
+  }
+
+  /** The type of `tx` in `db.transaction((tx) => …)`, where `db` is typed `any`. */
+  private handedTo(parameter: ts.ParameterDeclaration): ts.Type | undefined {
+    const callback = wrapped(parameter.parent);
+    const { parent: call } = callback;
+    if (!ts.isCallExpression(call)) return undefined;
+    const position = call.arguments.findIndex((argument) => argument === callback);
+    return this.realSignatures(call)
+      .flatMap(({ parameters }) => parameters[position] ?? [])
+      .map((each) => this.types.expectedOf(parameter, this.types.ofSymbol(each)))
+      .find(Boolean);
+  }
+
+  private realSignatures(call: ts.CallExpression): ts.Signature[] {
+    const { types } = this;
+    const inner = following(this.context, call);
+    const receiver = receiverOf(call);
+    if (!inner) return [];
+    return new Operand(inner, receiver ?? call.expression).find((each) => {
       const held = each.realType();
-      const callable = held && receiver ? types.property(held, calledName(node) ?? "") : held;
+      const callable = held && receiver ? types.property(held, calledName(call) ?? "") : held;
       return callable && types.alternatives(callable).flatMap((alternative) => alternative.getCallSignatures());
     });
-    return signature?.getReturnType() ?? type;
   }
 
   /** One step back: the expressions this one may get its value from. */

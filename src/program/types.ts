@@ -51,10 +51,10 @@ export class Types {
     return symbol && this.ofSymbol(symbol);
   }
 
-  /** What the function that takes this callback says of the parameter, whatever its own annotation says. */
-  expectedOf(parameter: ts.ParameterDeclaration): ts.Type | undefined {
+  /** What the callback's expected type says of the parameter, whatever its own annotation says. */
+  expectedOf(parameter: ts.ParameterDeclaration, callback?: ts.Type): ts.Type | undefined {
     const fn = parameter.parent;
-    const expected = ts.isExpression(fn) ? this.checker.getContextualType(this.asked(fn)) : undefined;
+    const expected = callback ?? (ts.isExpression(fn) ? this.checker.getContextualType(this.asked(fn)) : undefined);
     const [signature] = (expected ? this.alternatives(expected) : []).flatMap((each) => each.getCallSignatures());
     const symbol = signature?.parameters[fn.parameters.indexOf(parameter)];
     return symbol && this.ofSymbol(symbol);

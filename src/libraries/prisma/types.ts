@@ -93,7 +93,7 @@ export function modelsOfDelegate(delegate: Operand, method: string): GeneratedMo
     if (!node || !isAccess(node) || (!isComputed && type && !isUntyped(type))) return [];
     const names = ts.isElementAccessExpression(node) ? namesIn(each.at(node.argumentExpression)) : [node.name.text];
     return each.at(node.expression).find((client) => {
-      const holder = client.type();
+      const holder = client.realType();
       return names.flatMap((name) => modelsOfType(client, holder && client.types.property(holder, name), method));
     });
   });

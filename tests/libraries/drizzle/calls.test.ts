@@ -223,3 +223,18 @@ it("takes markers from the settings", () => {
   );
   expect(reports[0].message).toContain("closed books");
 });
+
+it("reads the transaction of a client that is kept on an untyped global", () => {
+  check({
+    "schema.ts": schema,
+    "main.ts": `
+      import { drizzle } from "drizzle-orm/node-postgres";
+      import { accounts, entries } from "./schema";
+      const db = (globalThis as any).db ?? drizzle("");
+      export const f = () =>
+        db.transaction(async (tx: any) => {
+          await tx.delete(accounts);
+          await tx.update(entries).set({ amount: 0 }); // expect: no-bypass-write
+        });`,
+  });
+});

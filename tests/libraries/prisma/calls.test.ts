@@ -12,6 +12,12 @@ function withImports(files: Record<string, string>) {
 }
 
 const CLIENTS = {
+  "a-client-kept-on-an-untyped-global.ts": `
+    const shared = (globalThis as any).prisma ?? prisma;
+    await shared.$transaction(async (tx: any) => {
+      await tx.label.deleteMany();
+      await Promise.all([id].map((each) => tx.entry.delete({ where: { id: each } }))); // expect: no-entity-write
+    });`,
   "extended-and-transaction-clients.ts": `
     await extended.entry.delete({ where }); // expect: no-entity-write
     await extended.account.update({ where, data: { name: "x" } });
