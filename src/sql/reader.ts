@@ -1,7 +1,7 @@
 import { type Limit, LIMITS } from "../support/limits";
 import { guardOffIn } from "./guards";
 import { SqlOptions, tokenize } from "./lexer";
-import { foldGroups, HOLE, type Nodes, wordOf } from "./nodes";
+import { foldGroups, type Nodes, wordOf } from "./nodes";
 import { isDdl, statementsIn } from "./statements";
 import { SqlWrite, writesOf } from "./writes";
 

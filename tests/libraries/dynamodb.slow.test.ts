@@ -1,5 +1,5 @@
 // DynamoDB's batches and transactions, against the SDK's own types.
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { check } from "../support/cases";
 
 const tables = { ballots: "", tallies: "except certified", districts: "readonly", access_log: "deletable" };
