@@ -7,6 +7,7 @@ import {
   findAll,
   findOwn,
   isAccess,
+  isFunction,
   keyOf,
   unwrap,
   wrapped,
@@ -52,7 +53,9 @@ export function managesPosition(match: ts.Node, pattern: ts.Expression): boolean
   const calls = findAll(scope, ts.isCallExpression).filter(({ end }) => end >= match.end);
   const resets = (call: ts.CallExpression): boolean =>
     ["replace", "replaceAll", "match"].includes(calledName(call) ?? "") && isPattern(call.arguments[0]);
-  if (calls.some(resets)) return true;
+  // In the callback of such a call, a match steps through the text on purpose, and the next call starts anew.
+  const { parent: around } = scope;
+  if (calls.some(resets) || (isFunction(scope) && ts.isCallExpression(around) && resets(around))) return true;
   return calls.some((call) => {
     const loop =
       isAccess(call.expression) && isPattern(call.expression.expression)

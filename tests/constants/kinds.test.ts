@@ -277,6 +277,8 @@ describe("global patterns", () => {
         }
       }
       export const replaces = (text: string) => (WORD.test(text) ? text.replace(WORD, "") : text);
+      export const steps = (text: string) => text.replace(WORD, () => WORD.exec(text)?.[0] ?? "");
+      export const other = (text: string) => text.replace(/a/g, () => WORD.exec(text)?.[0] ?? ""); // expect: no-constant-mutation
       export function leavesEarly(text: string) {
         let match;
         while ((match = WORD.exec(text))) if (match[0] === "a") return true; // expect: no-constant-mutation
