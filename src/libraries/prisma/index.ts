@@ -12,25 +12,20 @@ import { insertedState } from "../inserted-state";
 import { keyedRows, primaryKeyIn } from "../keyed-record";
 import { updatedState } from "../updated-state";
 import { deletes, inserts, updates } from "../writes";
-import { clientsOf, isGenerated, PRISMA } from "./clients";
+import { clientsOf, type GeneratedModel, isGenerated, PRISMA } from "./clients";
 import { schemaCommentsAt } from "./comments";
 import { models } from "./models";
 import { isRawCall, RAW_CALLS } from "./raw";
 import { schemaVersion } from "./schemas";
-import { modelOfDelegateType, modelOfResult, modelsOfDelegate } from "./types";
+import { modelOfDelegateType, modelOfResult, modelsNamedBy, modelsOfDelegate } from "./types";
 import { filterAt, type Target, valuesAt, WriteReader } from "./writes";
 
 const SINGLE_LOADS = ["findUnique", "findUniqueOrThrow", "findFirst", "findFirstOrThrow"];
 const ARGUMENT_KEYS = new Set(["where", "data", "create", "update", "select", "include", "omit", "skipDuplicates"]);
 
-function entitiesAt({ receiver, name }: CallSite, { catalog }: Entities): Entity[] {
-  return modelsOfDelegate(receiver, name).flatMap(({ scalars }) => catalog.ofDeclaration(scalars) ?? []);
-}
-
-/** A base class often holds its delegate as `any` or under an interface of its own, and a caller says which it is. */
-function mayBeCallersDelegate(call: CallSite): boolean {
-  const { needs } = call.context;
-  if (call.name.startsWith("find") || (!needs.argument && !needs.typeArgument)) return false;
+/** By the method and the shape of its argument, where the receiver's type does not say. */
+function looksLikePrismas(call: CallSite): boolean {
+  if (call.name.startsWith("find")) return false;
   const isAnothers = call.declarations().some((each) => {
     const isPrismas = isGenerated(each.getSourceFile(), call.context.project) || packageOf(each) === PRISMA;
     return !isPrismas && (isFunction(each) || isPlatform(each) || packageOf(each) !== undefined);
@@ -42,6 +37,23 @@ function mayBeCallersDelegate(call: CallSite): boolean {
   // An untyped `seen.delete(key)` is more likely a set's.
   const isField = call.receiver.node !== undefined && isAccess(call.receiver.node);
   return call.name === "deleteMany" || (names.length > 0 && (isField || call.name !== "delete"));
+}
+
+function modelsAt(call: CallSite): GeneratedModel[] {
+  const typed = modelsOfDelegate(call.receiver, call.name);
+  if (typed.length > 0) return typed;
+  const named = modelsNamedBy(call.receiver);
+  return named.length > 0 && looksLikePrismas(call) ? named : [];
+}
+
+function entitiesAt(call: CallSite, { catalog }: Entities): Entity[] {
+  return modelsAt(call).flatMap(({ scalars }) => catalog.ofDeclaration(scalars) ?? []);
+}
+
+/** A base class often holds its delegate as `any` or under an interface of its own, and a caller says which it is. */
+function mayBeCallersDelegate(call: CallSite): boolean {
+  const { needs } = call.context;
+  return (needs.argument || needs.typeArgument) && looksLikePrismas(call);
 }
 
 /** A compound key is spelt `{ a_b: { a, b } }`. */
@@ -140,9 +152,7 @@ export const prisma: Adapter = {
   behindModelType: (type, project) => modelOfDelegateType(type, project)?.scalars,
   owns: (call) =>
     call.receiver.exists &&
-    (call.name.startsWith("$")
-      ? isRawCall(call)
-      : modelsOfDelegate(call.receiver, call.name).length > 0 || mayBeCallersDelegate(call)),
+    (call.name.startsWith("$") ? isRawCall(call) : modelsAt(call).length > 0 || mayBeCallersDelegate(call)),
   loads: [...SINGLE_LOADS, "findMany"],
   calls: {
     ...Object.fromEntries(SINGLE_LOADS.map((name) => [name, loading(false)])),

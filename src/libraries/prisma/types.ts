@@ -5,8 +5,8 @@ import { Operand } from "../../evaluate/operand";
 import { textsOf } from "../../evaluate/text";
 import type { Project } from "../../program/project";
 import { isUntyped } from "../../program/types";
-import { isAccess, keyOf, nameOf } from "../../syntax/nodes";
-import { type GeneratedModel, isGenerated, isInRuntime, modelAt } from "./clients";
+import { isAccess, isCall, keyOf, nameOf, wrapped } from "../../syntax/nodes";
+import { clientsOf, type GeneratedModel, isGenerated, isInRuntime, modelAt } from "./clients";
 
 function declarationOf(type: ts.Type | undefined): ts.Node | undefined {
   return type?.getSymbol()?.declarations?.[0];
@@ -72,13 +72,33 @@ function isCallersChoice({ context, written }: Operand): boolean {
   return needs.argument;
 }
 
+function delegateName(model: string): string {
+  return model.replace(/^./, (first) => first.toLowerCase());
+}
+
 /** The names in `prisma[name]`. Where the type allows several, it is left to the callers to fix one. */
 function namesIn(key: Operand): readonly string[] {
   const names = textsOf(key);
   // A model's name is often lowered on the way to its delegate.
-  return names.length > 1 && isCallersChoice(key)
-    ? []
-    : names.map((name) => name.replace(/^./, (c) => c.toLowerCase()));
+  return names.length > 1 && isCallersChoice(key) ? [] : names.map(delegateName);
+}
+
+/** The model that `tx.order` names, where nothing is known of `tx`. */
+export function modelsNamedBy(delegate: Operand): GeneratedModel[] {
+  const { node, context } = delegate;
+  if (!node || !isAccess(node)) return [];
+  const named = clientsOf(context.project).flatMap(({ models }) =>
+    models.filter(({ name }) => delegateName(name) === keyOf(node)),
+  );
+  const client = delegate.at(node.expression);
+  const type = named.length > 0 ? client.type() : undefined;
+  return type && isUntyped(type) && !client.origins().some(isNamedFunctionsParameter) ? named : [];
+}
+
+/** Its callers can be found, and they say what it is. */
+function isNamedFunctionsParameter(operand: Operand): boolean {
+  const declaration = operand.declaration();
+  return declaration !== undefined && ts.isParameter(declaration) && !isCall(wrapped(declaration.parent).parent);
 }
 
 /** The models whose delegate this may be, such as `prisma.order`. Nothing where that is not known yet. */

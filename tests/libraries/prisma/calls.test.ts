@@ -18,6 +18,16 @@ const CLIENTS = {
       await tx.label.deleteMany();
       await Promise.all([id].map((each) => tx.entry.delete({ where: { id: each } }))); // expect: no-entity-write
     });`,
+  "a-client-of-which-nothing-is-known.ts": `
+    declare const transaction: (work: any) => Promise<void>;
+    const clear = (tx: any) => tx.entry.deleteMany({ where });
+    await transaction(async (tx: any) => {
+      await clear(tx); // expect: no-bypass-write
+      await tx.label.deleteMany({ where });
+      await tx.entry.deleteMany({ where }); // expect: no-bypass-write
+      tx.entry.delete(id);
+      tx.entry.update({ amount: 1 }, { where });
+    });`,
   "extended-and-transaction-clients.ts": `
     await extended.entry.delete({ where }); // expect: no-entity-write
     await extended.account.update({ where, data: { name: "x" } });
