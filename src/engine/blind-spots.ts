@@ -21,6 +21,7 @@ export interface BlindSpotNote {
     | "unknownEntity"
     | "unsupportedLibrary"
     | "untestedVersion"
+    | "libraryTable"
     | "notLinted"
     | "unreadable"
     | "gaveUp";

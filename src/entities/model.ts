@@ -58,7 +58,7 @@ export interface ModelField {
   readonly unique?: boolean;
   /** False for a relation whose key is set only through another field. */
   readonly stored?: boolean;
-  /** The ORM changes it on every update: `updatedAt`, a version. */
+  /** It changes by itself on an update: `updatedAt`, a version, a column computed from others. */
   readonly maintained?: boolean;
   /** A soft delete sets it. */
   readonly softDelete?: boolean;

@@ -44,6 +44,31 @@ export const NOT_COVERED: readonly string[] = `
   .trim()
   .split(/\s+/);
 
+const SIGN_IN_TABLES = ["user", "account", "session", "verification", "verificationToken", "authenticator"];
+
+/** Libraries that are handed the project's client, and write to these tables in code of their own. */
+export const TABLE_KEEPERS: readonly { readonly packages: RegExp; readonly tables: readonly string[] }[] = [
+  { packages: /^@(?:auth|next-auth)\/.+-adapter$/, tables: SIGN_IN_TABLES },
+  { packages: /^@lucia-auth\/adapter-/, tables: ["session"] },
+  {
+    packages: /^(?:better-auth$|@better-auth\/)/,
+    tables: [
+      ...SIGN_IN_TABLES,
+      ...[
+        "organization",
+        "member",
+        "invitation",
+        "team",
+        "teamMember",
+        "apikey",
+        "twoFactor",
+        "passkey",
+        "ssoProvider",
+      ],
+    ],
+  },
+];
+
 export function majorOf(version: string): string {
   return /^0\.\d+|^\d+/.exec(version)?.[0] ?? version;
 }

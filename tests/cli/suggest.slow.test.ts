@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, describe, expect, it, vi } from "vitest";
 import { PG, TYPEORM } from "./fixtures";
-import { project, run } from "./support";
+import { configText, project, run } from "./support";
 
 const entity = (name, members = "") =>
   `@Entity()\nexport class ${name} {\n  @PrimaryGeneratedColumn() id!: number;\n  @Column() note!: string;\n${members}}\n`;
@@ -258,4 +258,44 @@ export class Receipts extends Base {}
   const titlesFor = async (text) => sectionsOf((await run(project({ "main.ts": text }), ["suggest"])).stdout);
   expect(await titlesFor(main)).toHaveProperty([APPEND_ONLY, "Receipt"]);
   expect(await titlesFor(`${main}export const wipe = (it: any) => it.wipe();`)).toHaveProperty([UNPROVEN, "Receipt"]);
+});
+
+it("proves nothing of a computed column, or of a table that a sign-in library writes to", async () => {
+  const main = [
+    TYPEORM,
+    'import "@auth/typeorm-adapter";\n',
+    entity("Session"),
+    entity("Receipt"),
+    entity("Tag", '  @Column() owner!: string;\n  @Column({ asExpression: "lower(note)" }) folded!: string;\n'),
+    ...["Session", "Receipt", "Tag"].map(insert),
+    'db.getRepository(Tag).update(1, { note: "" });\n',
+  ].join("");
+  const root = project({ "main.ts": main });
+  const { suggestions } = JSON.parse((await run(root, ["suggest", "--format", "json"])).stdout);
+  expect(suggestions.map(({ entity, field, doubts }) => [entity, field, doubts])).toEqual([
+    ["Receipt", null, []],
+    ["Session", null, ["@auth/typeorm-adapter (Session)"]],
+    ["Tag", "owner", []],
+  ]);
+
+  const marked = project({ "main.ts": main }, { settings: { entities: { Session: "", Receipt: "" } } });
+  const { blindSpots } = JSON.parse((await run(marked, ["doctor", "--format", "json"])).stdout);
+  expect(blindSpots).toMatchObject([{ cause: "libraryTable", subject: "@auth/typeorm-adapter (Session)" }]);
+});
+
+it("says which code it did not count", async () => {
+  const options = { parserOptions: { projectService: true } };
+  const files = {
+    "package.json": '{ "workspaces": ["*"] }',
+    "tsconfig.json": '{ "files": [] }',
+    "shop/eslint.config.mjs": configText(options),
+    "shop/tsconfig.json": "{}",
+    "shop/main.ts": "export {};",
+    "jobs/tsconfig.json": "{}",
+    "jobs/purge.ts": "export {};",
+  };
+  const root = project(files, options);
+  expect((await run(root, ["suggest", "shop"])).stderr).toContain("leave out 1 file of other programs");
+  expect((await run(path.join(root, "shop"), ["suggest"])).stderr).toContain("To count them, run this in ..");
+  expect((await run(root, ["suggest"])).stderr).not.toContain("not counted");
 });

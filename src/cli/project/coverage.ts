@@ -3,8 +3,9 @@ import path from "node:path";
 import { listText } from "../../../rules/support/wording";
 import { type BlindSpotNote, placeUnder, unknownEntities, unresolvedTypes } from "../../engine/blind-spots";
 import type { Services } from "../../engine/services";
+import { type Entity, sqlName } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
-import { COVERED, majorOf, NOT_COVERED } from "../../libraries/coverage";
+import { COVERED, majorOf, NOT_COVERED, TABLE_KEEPERS } from "../../libraries/coverage";
 import { migrationsIn } from "../../libraries/migrations";
 import type { RuleName } from "../../plugin";
 import { isIn, relativePath } from "../../policy/paths";
@@ -12,10 +13,11 @@ import { DEFAULT_SETTINGS } from "../../policy/settings";
 import { importsOf } from "../../program/module-graph";
 import { installedVersion, packageNamedBy } from "../../program/packages";
 import { readTsconfigs } from "../../program/tsconfigs";
-import { cached } from "../../support/memo";
+import { cached, weakMemo } from "../../support/memo";
 import { printable } from "../terminal";
 import { byText, ESLINT_CONFIG, isGeneratedText, type LoadedProject, type ProjectFile } from "./load";
 import type { FilePlace } from "./places";
+import { Subjects } from "./subjects";
 
 export interface UsedLibrary {
   readonly name: string;
@@ -69,6 +71,32 @@ function libraryNote({ name, version, status, place }: UsedLibrary): BlindSpotNo
           'See that "write-once audit" lists the writes that you know of, and record this with audit --update-lock.',
         message: `${name} ${version ?? ""} is read as versions ${tested} are, and a call that is new in it may be missed.`,
       };
+}
+
+const keepersIn = weakMemo((project: LoadedProject) =>
+  programsOf(project)
+    .flatMap((services) => importsOf(services.project))
+    .flatMap((specifier) => {
+      const name = packageNamedBy(specifier.text);
+      const keeper = TABLE_KEEPERS.find(({ packages }) => packages.test(name));
+      return keeper ? { name, tables: keeper.tables.map(sqlName), specifier } : [];
+    }),
+);
+
+/** The library that writes to this entity's table by itself, as a sign-in library does to its sessions. */
+export function keeperOf(project: LoadedProject, entity: Entity): BlindSpotNote[] {
+  const names = [entity.name, entity.table ?? ""].map((name) => sqlName(name).replace(/s$/, ""));
+  const keeper = keepersIn(project).find(({ tables }) => entity.isRow && names.some((name) => tables.includes(name)));
+  if (!keeper) return [];
+  return [
+    {
+      cause: "libraryTable",
+      subject: `${keeper.name} (${entity.name})`,
+      place: placeUnder(project.target.root, keeper.specifier),
+      message: `${keeper.name} may write to ${entity.name} in code of its own, which is not checked.`,
+      remedy: "See that the marker allows what it does, and record this with audit --update-lock.",
+    },
+  ];
 }
 
 /** The source files that no guarding rule has looked at. Nothing is forbidden in a migration or in generated code. */
@@ -141,6 +169,9 @@ export function blindSpotsOf(project: LoadedProject): BlindSpotNote[] {
     // With paths, or without its types, the program that declares an entity may not have been read.
     ...(paths.length > 0 || unresolved.length > 0 ? [] : unknownEntities(programs)),
     ...librariesOf(project).flatMap(libraryNote),
+    ...new Subjects(project.catalogs)
+      .all()
+      .flatMap(({ entity }) => (entity.isProtected ? keeperOf(project, entity) : [])),
     ...uncheckedFiles(project),
     ...[...new Set(project.files.map(({ globRoot }) => globRoot))].flatMap((folder) => unreadMigrations(root, folder)),
   ];

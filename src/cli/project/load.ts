@@ -12,6 +12,7 @@ import { projectRoot, relativePath } from "../../policy/paths";
 import { type Settings, SettingsError, settingsIn } from "../../policy/settings";
 import { readTsconfigs } from "../../program/tsconfigs";
 import { readIfThere } from "../../support/files";
+import { weakMemo } from "../../support/memo";
 import type { Flags } from "../arguments";
 import { CommandError } from "../errors";
 import { CONFIG_EXAMPLE, MAKE_TSCONFIG } from "../help";
@@ -70,10 +71,11 @@ export function byText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
+const wordsIn = weakMemo(({ text }: UnreadFile) => new Set((text.match(/[\w$]+/g) ?? []).map(sqlName)));
+
 /** All that can be said of a file that was not read: whether it spells an entity's name, in any case or style. */
-export function mentions({ text }: UnreadFile, { name, table }: { name: string; table?: string | null }): boolean {
-  const names = [name, table ?? name].map(sqlName);
-  return (text.match(/[\w$]+/g) ?? []).some((word) => names.includes(sqlName(word)));
+export function mentions(file: UnreadFile, { name, table }: { name: string; table?: string | null }): boolean {
+  return [name, table ?? name].some((each) => wordsIn(file).has(sqlName(each)));
 }
 
 function observer(observed: Map<string, Observed>, root: string, terminal: Terminal): Rule.RuleModule["create"] {

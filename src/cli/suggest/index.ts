@@ -8,6 +8,7 @@ import { writesIn } from "../project/writes";
 import { counted, printable } from "../terminal";
 import { tagOf } from "./files";
 import { surveyJson } from "./json";
+import { scopeNotes } from "./scope";
 import { isProven, type Suggestion, survey, type Survey } from "./suggestions";
 import { surveyText } from "./text";
 import { type Outcome, writeMarkers } from "./write";
@@ -57,6 +58,7 @@ export const suggest: RunCommand = async (flags, load, terminal) => {
     ({ cause }) => cause === "unresolvedTypes" || cause === "unsupportedLibrary",
   );
   for (const note of blindSpots) terminal.note(blindSpotText(note));
+  for (const note of scopeNotes(project)) terminal.note(note);
   terminal.announce("Weighing the evidence");
   const found = narrowed(survey(project, subjects, writes, blindSpots), flags.only, subjects);
   for (const { file, error } of project.unread)

@@ -3,6 +3,7 @@ import { type Field, sqlName } from "../../entities/entity";
 import { isSameField } from "../../entities/judge";
 import { argumentsOf, isCall, receiverOf } from "../../syntax/nodes";
 import { unitOf } from "../../syntax/units";
+import { keeperOf } from "../project/coverage";
 import { byText, type LoadedProject, mentions, type UnreadFile } from "../project/load";
 import type { Subject, Subjects } from "../project/subjects";
 import { callsOnWay, type ProjectWrite } from "../project/writes";
@@ -201,7 +202,7 @@ export function survey(
         home,
         evidence,
         unread,
-        blindSpots,
+        blindSpots: [...blindSpots, ...keeperOf(project, entity)],
       });
     }
   }

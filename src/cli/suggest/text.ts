@@ -89,7 +89,13 @@ function entryLines(group: readonly Suggestion[], layout: Layout): string[] {
     ["deleted at", first.field ? "" : placesText(deletes, layout)],
     ["unproven by", listed([...doubtsOf(group, layout).keys()], layout)],
     ["blind to", first.blindSpots.map(({ subject }) => subject).join(", ")],
-    ["named in", first.unread.map(({ file }) => `${file} (not read)`).join(", ")],
+    [
+      "named in",
+      listed(
+        first.unread.map(({ file }) => `${file} (not read)`),
+        layout,
+      ),
+    ],
   ];
   return [
     heading(first.subject, layout),

@@ -48,7 +48,7 @@ function columnOf(name: string, builder: Operand, self: ts.Node): ModelField {
     declaration: builder.written?.parent,
     key: has(/^primaryKey$/) ? (has(GENERATES) ? "generated" : "natural") : undefined,
     unique: has(/^unique$/),
-    maintained: has(/^\$onUpdate/),
+    maintained: has(/^\$onUpdate|^generatedAlwaysAs$/),
     relation: reference && foreignKey(reference.arg(0).returned()[0], propertyOf(reference.arg(1), "onDelete"), self),
   };
 }

@@ -125,14 +125,15 @@ export function fieldOf(project: Project, property: Property, table: string): Mo
   const spelt = ["fieldName", "joinColumn", "name", "prefix"].map((key) => option(key)?.[0]?.string()).find(Boolean);
   const hasOwnValue =
     (declaration && ts.isPropertyDeclaration(declaration) && declaration.initializer) ?? option("onCreate");
+  const isKey = isSet(property, "primary");
   const isGenerated = isSet(property, "autoincrement") || (/^_?id$/.test(name) && !hasOwnValue);
   return {
     name,
     declaration,
     column: spelt ?? `${underscored(name)}${isRelation ? "_id" : ""}`,
-    key: isSet(property, "primary") ? (isGenerated ? "generated" : "natural") : undefined,
+    key: isKey ? (isGenerated ? "generated" : "natural") : undefined,
     unique: isSet(property, "unique"),
-    maintained: isSet(property, "version") || isSet(property, "onUpdate"),
+    maintained: isSet(property, "version") || isSet(property, "onUpdate") || (!isKey && isSet(property, "generated")),
     embedded: kind === "embedded",
     relation: isRelation ? relationOf(project, property, table) : undefined,
   };

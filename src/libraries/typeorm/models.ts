@@ -137,7 +137,7 @@ function memberField(declaration: ts.Node, decorators: readonly Decorator[]): Mo
     column: (embedded ? option("prefix") : option("name"))?.string(),
     marker: flagIn(option, column.node),
     key: isKey ? (isGenerated ? "generated" : "natural") : undefined,
-    maintained: MAINTAINED.includes(column.name),
+    maintained: MAINTAINED.includes(column.name) || option("asExpression")?.exists === true,
     softDelete: column.name === "DeleteDateColumn",
     embedded,
     relation:
@@ -228,7 +228,7 @@ function schemaField(name: string, options: Operand, isRelation: boolean): Model
     column: option("name")?.string(),
     marker: declaration && flagIn(option, declaration),
     key: isSet("primary") ? (isSet("generated") ? "generated" : "natural") : undefined,
-    maintained: isSet("updateDate") || isSet("version"),
+    maintained: isSet("updateDate") || isSet("version") || option("asExpression")?.exists === true,
     softDelete: isSet("deleteDate"),
   };
 }
