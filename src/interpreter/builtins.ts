@@ -14,7 +14,7 @@ import { NOTHING, union, unionOf, type Value } from "./heap";
 import { ANY_KEY } from "./keys";
 import { keyedSubject, pairOf, repeat } from "./loops";
 import { isBuiltinMethod } from "./mutations";
-import { copyInto, initialise, read } from "./properties";
+import { copyInto, initialise, read, readElements } from "./properties";
 import type { Fact } from "./summary";
 
 /** `borrowed` is the method of `Array.prototype.push.call(…)`. Gives nothing if the call is not a known one. */
@@ -124,10 +124,13 @@ interface Outcome {
   readonly results?: Value;
 }
 
-function runCallback(exec: Execution, { call, builtin, subject, subjectNode, rest, restNodes }: Use): Outcome {
+function runCallback(exec: Execution, use: Use): Outcome {
+  const { call, builtin, subject, subjectNode, rest, restNodes, method } = use;
   const wantsElements =
     builtin.calls !== undefined || !["subject", "primitive", "deepCopy", "shallowCopy"].includes(builtin.returns ?? "");
-  const elements = wantsElements && builtin.calls !== "then" ? read(exec, subject, ANY_KEY) : NOTHING;
+  // A function such as `Object.values` may walk an object's keys, and a method does not.
+  const contents = (): Value => (method ? readElements(exec, subject) : read(exec, subject, ANY_KEY));
+  const elements = wantsElements && builtin.calls !== "then" ? contents() : NOTHING;
   const [callback, initial] = rest;
   if (!builtin.calls || !callback) return { elements };
   if (callback.length === 0 || callback.every(({ root }) => root.origin === "unknown" || root.origin === "variable")) {

@@ -5,8 +5,7 @@ import { bindingRoot } from "../syntax/scope";
 import { listOf } from "./calls";
 import type { Execution } from "./execution";
 import { type AbstractObject, NOTHING, type Value } from "./heap";
-import { ANY_KEY } from "./keys";
-import { read } from "./properties";
+import { readElements } from "./properties";
 import type { Cell, State } from "./state";
 
 /** The variables' values that come from outside the function, as text that is the same for the same values. */
@@ -86,7 +85,7 @@ function wantsPairs({ parent }: ts.Expression): boolean {
 
 /** What iterating over a value yields. A Map yields pairs, and only its type tells that it is one. */
 export function elementsOf(exec: Execution, value: Value, expression: ts.Expression): Value {
-  const elements = read(exec, value, ANY_KEY);
+  const elements = readElements(exec, value);
   const { types } = exec.project;
   const mayBeMap =
     value.some(({ root }) => root.origin === "variable" || root.origin === "view") || wantsPairs(expression);

@@ -37,6 +37,15 @@ export function read(exec: InState, value: Value, key: string): Value {
     : unionOf(value, (object) => readOne(exec, object, key));
 }
 
+/** What iterating over a collection gives. Unlike a walk over its keys, that leaves out its named properties. */
+export function readElements(exec: InState, value: Value): Value {
+  return unionOf(value, (object) => readAny(exec, object, [], namedSlots(object).filter(isIndex)));
+}
+
+function isIndex(key: string): boolean {
+  return /^\d+$/.test(key);
+}
+
 function readOne(exec: InState, object: AbstractObject, key: string): Value {
   if (isAnyKey(key)) return readAny(exec, object, excludedKeys(key));
   const own = slotValue(exec, object, key);
@@ -53,9 +62,9 @@ function inherited(exec: InState, object: AbstractObject, key: string): Value {
   return object.origin === "fresh" && value.length > 0 ? value : union([object.part(key)], value);
 }
 
-function readAny(exec: InState, object: AbstractObject, excluded: readonly string[]): Value {
-  const named = namedSlots(object).filter((key) => !excluded.includes(key) && !isSymbolKey(key));
-  const replaced = named.filter((key) => !/^\d+$/.test(key) && !slotValue(exec, object, key).includes(UNTOUCHED));
+function readAny(exec: InState, object: AbstractObject, excluded: readonly string[], keys = namedSlots(object)): Value {
+  const named = keys.filter((key) => !excluded.includes(key) && !isSymbolKey(key));
+  const replaced = named.filter((key) => !isIndex(key) && !slotValue(exec, object, key).includes(UNTOUCHED));
   const written = unionOf(named, (key) => withoutMarkers(slotValue(exec, object, key)));
   const others = inherited(exec, object, anyKeyExcept([...new Set([...excluded, ...replaced])]));
   const elements = union(written, others);
