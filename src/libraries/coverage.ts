@@ -49,6 +49,7 @@ const SIGN_IN_TABLES = ["user", "account", "session", "verification", "verificat
 /** Libraries that are handed the project's client, and write to these tables in code of their own. */
 export const TABLE_KEEPERS: readonly { readonly packages: RegExp; readonly tables: readonly string[] }[] = [
   { packages: /^@(?:auth|next-auth)\/.+-adapter$/, tables: SIGN_IN_TABLES },
+  { packages: /^@better-auth\/stripe$/, tables: ["subscription"] },
   { packages: /^@lucia-auth\/adapter-/, tables: ["session"] },
   {
     packages: /^(?:better-auth$|@better-auth\/)/,
@@ -71,4 +72,10 @@ export const TABLE_KEEPERS: readonly { readonly packages: RegExp; readonly table
 
 export function majorOf(version: string): string {
   return /^0\.\d+|^\d+/.exec(version)?.[0] ?? version;
+}
+
+/** A release between two that were tested counts too. */
+export function isTested({ versions }: Covered, version: string): boolean {
+  const orders = versions.map((each) => majorOf(version).localeCompare(each, "en", { numeric: true }));
+  return orders.some((order) => order >= 0) && orders.some((order) => order <= 0);
 }

@@ -32,6 +32,7 @@ export const DEFAULT_SETTINGS: Settings = {
     // A request handler runs in production, whatever its address.
     "!**/{route,page,+server,+page.server,*.controller,*.handler,*.resolver,*.router,*.routes}.*",
     "!**/{pages,app,server,routes}/api/**",
+    "!**/controllers/**",
   ],
   tests: ["**/*.{test,spec,e2e-spec}.*", "**/{test,tests,__tests__}/**"],
   allowHatchesIn: [],

@@ -296,6 +296,8 @@ it("says which code it did not count", async () => {
   };
   const root = project(files, options);
   expect((await run(root, ["suggest", "shop"])).stderr).toContain("leave out 1 file of other programs");
-  expect((await run(path.join(root, "shop"), ["suggest"])).stderr).toContain("To count them, run this in ..");
+  expect((await run(path.join(root, "shop"), ["suggest"])).stderr).toContain(
+    "To count them: write-once suggest --cwd ..",
+  );
   expect((await run(root, ["suggest"])).stderr).not.toContain("not counted");
 });

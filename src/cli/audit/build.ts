@@ -155,6 +155,8 @@ export function buildAudit(project: LoadedProject, terminal: Terminal): Audit {
     root,
     subjects.all().filter((subject) => subject.entity.isProtected && isOfInterest(subject)),
   );
+  const isUsed = (subject: Subject): boolean =>
+    entriesAt(subject).length > 0 || (subject.entity.isRow && isMentioned(project, subject));
   const entities = [...ids].map(([subject, id]): AuditedEntity => {
     const { entity, place } = subject;
     const subclasses = [...ids].flatMap(([other, otherId]) =>
@@ -166,7 +168,7 @@ export function buildAudit(project: LoadedProject, terminal: Terminal): Audit {
       table: entity.table ?? null,
       place: place ? located(root, place) : null,
       subclasses: subclasses.sort(),
-      isTied: entriesAt(subject).length > 0 || (entity.isRow && isMentioned(project, subject)) || subclasses.length > 0,
+      isTied: subclasses.length > 0 || subjects.lineage(subject).some((each) => ids.has(each) && isUsed(each)),
       policies: policiesOf(root, entity),
       writes: tidied(writesOf(root, entriesAt(subject)).map(([write]) => write)),
     };

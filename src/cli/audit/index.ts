@@ -9,7 +9,7 @@ import { LOCK_FILE, readLock, writeLock } from "../lock/format";
 import type { RunCommand } from "../main";
 import { blindSpotText } from "../project/coverage";
 import { type LoadedProject, mentions, type UnreadFile } from "../project/load";
-import { printable, type Terminal } from "../terminal";
+import { printable, shortened, type Terminal } from "../terminal";
 import { buildAudit } from "./build";
 import { auditMarkdown } from "./markdown";
 import type { Audit } from "./report";
@@ -71,8 +71,10 @@ export const audit: RunCommand = async (flags, load, terminal) => {
   if (report.entities.length === 0)
     terminal.note(`No entity has a marker, so there is nothing to audit. ${NO_MARKERS}`);
   const spoilers = project.unread.filter((unread) => spoils(project, report, unread));
-  for (const { file, error = "" } of spoilers)
-    terminal.note(`The audit is incomplete, as ESLint fails on ${file}. ${error}`);
+  const failures = spoilers.map(
+    ({ file, error = "" }) => `The audit is incomplete, as ESLint fails on ${file}. ${error}`,
+  );
+  for (const note of shortened(failures, flags.all === true, "")) terminal.note(note);
   if (spoilers.length > 0) terminal.note("Mend that, or name the paths that you lint: write-once audit src");
   const faults = report.blindSpots.filter(isBrokenSetUp);
   for (const fault of faults) terminal.note(blindSpotText(fault));

@@ -5,7 +5,7 @@ import { type BlindSpotNote, placeUnder, unknownEntities, unresolvedTypes } from
 import type { Services } from "../../engine/services";
 import { type Entity, sqlName } from "../../entities/entity";
 import { GUARDING_RULES } from "../../hatches/directives";
-import { COVERED, majorOf, NOT_COVERED, TABLE_KEEPERS } from "../../libraries/coverage";
+import { COVERED, isTested, majorOf, NOT_COVERED, TABLE_KEEPERS } from "../../libraries/coverage";
 import { migrationsIn } from "../../libraries/migrations";
 import type { RuleName } from "../../plugin";
 import { isIn, relativePath } from "../../policy/paths";
@@ -38,8 +38,8 @@ export function librariesOf(project: LoadedProject): UsedLibrary[] {
     const covered = COVERED.find(({ packages }) => packages.includes(name));
     if (!covered && !NOT_COVERED.includes(name)) continue;
     const version = installedVersion(name, specifier.getSourceFile().fileName) ?? null;
-    const isTested = version === null || covered?.versions.includes(majorOf(version));
-    const status = !covered ? "unsupportedLibrary" : isTested ? "covered" : "untestedVersion";
+    const isKnown = covered && (version === null || isTested(covered, version));
+    const status = !covered ? "unsupportedLibrary" : isKnown ? "covered" : "untestedVersion";
     cached(found, `${name}@${version ?? ""}`, () => ({
       name,
       version,
@@ -69,7 +69,7 @@ function libraryNote({ name, version, status, place }: UsedLibrary): BlindSpotNo
         place,
         remedy:
           'See that "write-once audit" lists the writes that you know of, and record this with audit --update-lock.',
-        message: `${name} ${version ?? ""} is read as versions ${tested} are, and a call that is new in it may be missed.`,
+        message: `${name} ${version ?? ""} was not tested (${tested} only), so a call that differs in it may be missed.`,
       };
 }
 

@@ -25,6 +25,6 @@ export function scopeNotes({ target: { root, paths }, files }: LoadedProject): s
     others.size > 0 &&
       `The paths leave out ${counted(others.size, "file")} of other programs, whose writes are not counted.`,
     workspace !== undefined &&
-      `Writes in the other packages of this workspace are not counted. To count them, run this in ${relativePath(root, workspace)}.`,
+      `Writes in the other packages of this workspace are not counted. To count them: write-once suggest --cwd ${relativePath(root, workspace)}`,
   ].filter((note) => note !== false);
 }
