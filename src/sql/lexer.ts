@@ -54,8 +54,7 @@ function lex(source: string, dialect: Dialect | "any"): Lexing {
       tokens.push(type === "name" ? nameToken("name", content) : stringToken(content));
     } else {
       isClean &&= text !== "\\";
-      const token = unquotedToken(type, text);
-      tokens.push(type === "word" ? { ...token, offset: source.length - rest.length + offset } : token);
+      tokens.push(unquotedToken(type, text, source.length - rest.length + offset));
     }
   }
   return { tokens, isClean };
@@ -89,14 +88,14 @@ function stringToken(text: string): Token {
   return { kind: "string", text, value: text.includes(HOLE) ? undefined : text };
 }
 
-function nameToken(kind: "word" | "name", text: string): Token {
-  return { kind: text.includes(HOLE) ? "hole" : kind, text };
+function nameToken(kind: "word" | "name", text: string, offset?: number): Token {
+  return { kind: text.includes(HOLE) ? "hole" : kind, text, offset };
 }
 
-function unquotedToken(type: string | undefined, text: string): Token {
+function unquotedToken(type: string | undefined, text: string, offset: number): Token {
   switch (type) {
     case "word":
-      return nameToken("word", text.toLowerCase());
+      return nameToken("word", text.toLowerCase(), offset);
     case "logical":
       return { kind: "word", text: text === "&&" ? "and" : "or" };
     case "number":

@@ -15,10 +15,14 @@ export interface SqlReading {
   limit?: Limit;
 }
 
+/** A text with none of these words neither writes nor turns a guard off. A report's query may have thousands of variants. */
+const WORTH_READING =
+  /(?<![a-z_])(?:insert|update|delete|truncate|replace|merge|upsert|copy|load|do|trigger|set_config)(?![a-z_])|write_once|session_replication_role/i;
+
 /** Finds the writes in SQL text, which need be neither whole nor valid. */
 export function readSql(text: string, options: SqlOptions = {}): SqlReading {
   const reading: SqlReading = { writes: [] };
-  readScript(text, options, reading, 0);
+  if (WORTH_READING.test(text)) readScript(text, options, reading, 0);
   return reading;
 }
 
