@@ -40,11 +40,12 @@ export function wordsOf(name: string): string[] {
     .split(/[^a-z]+/);
 }
 
-function isConstantName(name: string): boolean {
-  return (
-    /^[#_$]*\p{Lu}[\p{Lu}\d_$]+$/u.test(name) ||
-    wordsOf(name).some((word) => /^(?:defaults?|initial|empty)$/.test(word))
-  );
+function isUpperCase(name: string): boolean {
+  return /^[#_$]*\p{Lu}[\p{Lu}\d_$]+$/u.test(name);
+}
+
+function namesDefault(name: string): boolean {
+  return wordsOf(name).some((word) => /^(?:defaults?|initial|empty)$/.test(word));
 }
 
 /** Decides which declarations are constants, and of which kind. */
@@ -102,9 +103,10 @@ export class Constants {
     if (isLocal || !isFixed || packageOf(declaration)) return undefined;
     const state = stateKindOf(this.project, value);
     if (state === "cell") return undefined;
+    const name = nameOf(declaration) ?? "";
     if (
       !isLet &&
-      isConstantName(nameOf(declaration) ?? "") &&
+      (namesDefault(name) || (isUpperCase(name) && !state)) &&
       (value ?? declaration.getSourceFile().isDeclarationFile) &&
       !isAlias(value) &&
       !isMemoized(this.project, declaration)

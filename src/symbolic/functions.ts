@@ -157,7 +157,7 @@ export function atCall(path: Path, call: ts.Node, receiver: Term, run: () => Ter
 }
 
 /** Calls the closures that lead to the goal as their users would, and some of those made beside them first. */
-export function runPending(path: Path, skipped: ReadonlySet<HeapObject> = new Set()): void {
+function runPending(path: Path, skipped: ReadonlySet<HeapObject> = new Set()): void {
   const call = (fn: HeapObject): void => {
     path.pending.delete(fn);
     path.aside(() => callFunction(path, fn, fn.closure?.home ?? unknown(), undefined));

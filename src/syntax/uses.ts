@@ -1,6 +1,6 @@
 // What the code around an expression does with it.
 import ts from "typescript";
-import { branchesOf, calleeOf, isAssignment, isCall, isFunction, isIncrement, isWrapper, wrapped } from "./nodes";
+import { branchesOf, calleeOf, isAssignment, isCall, isIncrement, wrapped } from "./nodes";
 
 const { SyntaxKind } = ts;
 
@@ -34,26 +34,4 @@ export function isResultUnused(expression: ts.Node): boolean {
   if (ts.isExpressionStatement(parent) || ts.isVoidExpression(parent)) return true;
   const isBranch = branchesOf(parent as ts.Expression)?.includes(outer as ts.Expression) ?? false;
   return isBranch && !isAssignment(parent) && isResultUnused(parent);
-}
-
-const INSPECTORS = new Set([
-  SyntaxKind.ExpressionStatement,
-  SyntaxKind.IfStatement,
-  SyntaxKind.WhileStatement,
-  SyntaxKind.SwitchStatement,
-  SyntaxKind.CaseClause,
-  SyntaxKind.ThrowStatement,
-  SyntaxKind.TemplateSpan,
-  SyntaxKind.TypeOfExpression,
-  SyntaxKind.VoidExpression,
-  SyntaxKind.PrefixUnaryExpression,
-]);
-
-/** Whether the code around this expression drops it, tests it or makes a primitive of it. */
-export function isOnlyInspected(node: ts.Node): boolean {
-  if (isFunction(node)) return false;
-  let { parent } = node;
-  while (isWrapper(parent) || parent.kind === SyntaxKind.AwaitExpression) ({ parent } = parent);
-  if (!ts.isBinaryExpression(parent)) return INSPECTORS.has(parent.kind);
-  return !isAssignment(parent) && branchesOf(parent) === undefined;
 }
