@@ -4,7 +4,7 @@ import { contextOf } from "../evaluate/context";
 import { hasNoInside } from "../evaluate/literals";
 import { Operand } from "../evaluate/operand";
 import { entriesOf, itemsOf } from "../evaluate/structure";
-import { excludedKeys, isAnyKey, isVariableKey } from "../interpreter/keys";
+import { excludedKeys, isAnyKey, isIndexKey, isVariableKey } from "../interpreter/keys";
 import { stepsOf } from "../interpreter/mutations";
 import { isMemoized } from "../libraries/frameworks/holders";
 import type { Project } from "../program/project";
@@ -138,7 +138,7 @@ export function spelledAt(value: Operand, path: readonly string[]): Operand[] | 
       const { node } = holder;
       if (node && hasNoInside(node)) continue;
       if (node && ts.isArrayLiteralExpression(node))
-        next.push(...(isAnyKey(key) || /^\d+$/.test(key) ? itemsOf(holder) : []));
+        next.push(...(isAnyKey(key) || isIndexKey(key) ? itemsOf(holder) : []));
       else if (node && ts.isObjectLiteralExpression(node)) {
         const entries = entriesOf(holder).filter(
           ({ name }) => name === undefined || (isAnyKey(key) ? !excludedKeys(key).includes(name) : name === key),
@@ -161,7 +161,7 @@ export function typesAt({ types }: Project, type: ts.Type, path: readonly string
         if (isUntyped(holder)) return [holder];
         const named = isAnyKey(key) ? undefined : types.property(holder, key);
         // A list has no element by the name of `size` or `owner`.
-        const isIndex = isAnyKey(key) || isVariableKey(key) || /^\d+$/.test(key);
+        const isIndex = isAnyKey(key) || isVariableKey(key) || isIndexKey(key);
         const byName = (): ts.Type[] => types.alternatives(holder).flatMap((each) => each.getStringIndexType() ?? []);
         const elements = named ? [] : isIndex ? types.elements(holder) : byName();
         if (named ?? elements.length > 0) return named ?? elements;

@@ -16,6 +16,11 @@ export function isAnyKey(key: string): boolean {
   return key === ANY_KEY || key.startsWith(`${ANY_KEY}\0`);
 }
 
+/** A position in a list. */
+export function isIndexKey(key: string): boolean {
+  return /^\d+$/.test(key);
+}
+
 export function excludedKeys(key: string): string[] {
   return key === ANY_KEY ? [] : key.split("\0").slice(1);
 }

@@ -1,7 +1,7 @@
 // Reading, writing and copying the properties of heap objects.
 import type { Execution } from "./execution";
 import { type AbstractObject, isMarker, NOTHING, union, unionOf, UNTOUCHED, type Value } from "./heap";
-import { ANY_KEY, anyKeyExcept, excludedKeys, isAnyKey, isSymbolKey, isVariableKey } from "./keys";
+import { ANY_KEY, anyKeyExcept, excludedKeys, isAnyKey, isIndexKey, isSymbolKey, isVariableKey } from "./keys";
 import type { Cell } from "./state";
 import { ASSIGNED_VALUE, PUBLISHED } from "./traits";
 
@@ -39,11 +39,7 @@ export function read(exec: InState, value: Value, key: string): Value {
 
 /** What iterating over a collection gives. Unlike a walk over its keys, that leaves out its named properties. */
 export function readElements(exec: InState, value: Value): Value {
-  return unionOf(value, (object) => readAny(exec, object, [], namedSlots(object).filter(isIndex)));
-}
-
-function isIndex(key: string): boolean {
-  return /^\d+$/.test(key);
+  return unionOf(value, (object) => readAny(exec, object, [], namedSlots(object).filter(isIndexKey)));
 }
 
 function readOne(exec: InState, object: AbstractObject, key: string): Value {
@@ -64,7 +60,7 @@ function inherited(exec: InState, object: AbstractObject, key: string): Value {
 
 function readAny(exec: InState, object: AbstractObject, excluded: readonly string[], keys = namedSlots(object)): Value {
   const named = keys.filter((key) => !excluded.includes(key) && !isSymbolKey(key));
-  const replaced = named.filter((key) => !isIndex(key) && !slotValue(exec, object, key).includes(UNTOUCHED));
+  const replaced = named.filter((key) => !isIndexKey(key) && !slotValue(exec, object, key).includes(UNTOUCHED));
   const written = unionOf(named, (key) => withoutMarkers(slotValue(exec, object, key)));
   const others = inherited(exec, object, anyKeyExcept([...new Set([...excluded, ...replaced])]));
   const elements = union(written, others);

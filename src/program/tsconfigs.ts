@@ -57,3 +57,8 @@ export function readTsconfigs(top: string): Tsconfig[] {
   }
   return configs;
 }
+
+/** The source files of all of them, each once. */
+export function sourcesUnder(top: string): string[] {
+  return [...new Set(readTsconfigs(top).flatMap(({ sources }) => sources))];
+}

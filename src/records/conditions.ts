@@ -5,7 +5,7 @@ import { type Breach, isSameField } from "../entities/judge";
 import { isTypeDeclaration } from "../entities/markers";
 import { constraintOfType } from "../evaluate/operand";
 import type { AbstractObject } from "../interpreter/heap";
-import { isAnyKey } from "../interpreter/keys";
+import { isAnyKey, isIndexKey } from "../interpreter/keys";
 import { read } from "../interpreter/properties";
 import { ASSIGNED_VALUE, KNOWN_VALUE } from "../interpreter/traits";
 import { ANY_VALUE, type Constraint, constraintOf, either, excludes, opposite, TRUTHY } from "../policy/constraint";
@@ -71,7 +71,7 @@ function fieldOnParent(
 ): AbstractObject | undefined {
   const { types } = exec.project;
   const [relation = "", ...rest] = propertyPath(entity, condition);
-  const parent = isAnyKey(record.key) || /^\d+$/.test(record.key) ? record.holder?.holder : undefined;
+  const parent = isAnyKey(record.key) || isIndexKey(record.key) ? record.holder?.holder : undefined;
   if (!parent || rest.length === 0) return undefined;
   const declared = entity.field(relation)?.relation;
   const target = declared && exec.env.catalog.targetOf(declared);

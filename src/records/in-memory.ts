@@ -1,7 +1,7 @@
 import type { Entity } from "../entities/entity";
 import type { Change } from "../interpreter/domain";
 import type { AbstractObject } from "../interpreter/heap";
-import { ANY_KEY, isAnyKey } from "../interpreter/keys";
+import { ANY_KEY, isAnyKey, isIndexKey } from "../interpreter/keys";
 import { doubtAbout, fieldsChangedBy, isBuiltinMethod } from "../interpreter/mutations";
 import type { Mutation } from "../interpreter/summary";
 import { type Fields, named, setsNothing, UNKNOWN_FIELDS } from "../policy/fields";
@@ -50,7 +50,7 @@ function fieldsAbove(entity: Entity, path: readonly string[], own: () => Fields)
   if (isAnyKey(first)) return UNKNOWN_FIELDS;
   if (!entity.field(first)?.protectedPaths) return named(first);
   const { names, rest } = own();
-  const way = path.filter((key) => !isAnyKey(key) && !/^\d+$/.test(key));
+  const way = path.filter((key) => !isAnyKey(key) && !isIndexKey(key));
   return named(...(rest === "none" ? names.map((name) => [...way, name].join(".")) : [way.join(".")]));
 }
 

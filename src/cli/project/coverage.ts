@@ -12,7 +12,7 @@ import { isIn, relativePath } from "../../policy/paths";
 import { DEFAULT_SETTINGS } from "../../policy/settings";
 import { importsOf } from "../../program/module-graph";
 import { installedVersion, packageNamedBy } from "../../program/packages";
-import { readTsconfigs } from "../../program/tsconfigs";
+import { sourcesUnder } from "../../program/tsconfigs";
 import { cached, weakMemo } from "../../support/memo";
 import { printable } from "../terminal";
 import { byText, ESLINT_CONFIG, isGeneratedText, type LoadedProject, type ProjectFile } from "./load";
@@ -112,10 +112,7 @@ function uncheckedFiles(project: LoadedProject): BlindSpotNote[] {
   const listed =
     paths.length > 0
       ? []
-      : [
-          ...files.map(({ file }) => file),
-          ...readTsconfigs(root).flatMap(({ sources }) => sources.map((file) => relativePath(root, file))),
-        ];
+      : [...files.map(({ file }) => file), ...sourcesUnder(root).map((file) => relativePath(root, file))];
   const isExempt = (file: string): boolean =>
     checked.has(file) ||
     file.startsWith("..") ||

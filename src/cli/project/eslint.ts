@@ -5,7 +5,7 @@ import type { ESLint, Linter, Rule } from "eslint";
 import ts from "typescript";
 import { plugin, type RuleName } from "../../plugin";
 import { relativePath } from "../../policy/paths";
-import { findTsconfigs, readTsconfigs } from "../../program/tsconfigs";
+import { findTsconfigs, sourcesUnder } from "../../program/tsconfigs";
 import type { Flags } from "../arguments";
 import { CommandError, messageOf } from "../errors";
 import { MAKE_TSCONFIG } from "../help";
@@ -58,8 +58,7 @@ function tsconfigFolder(cwd: string): string {
 /** Whether the project's own config switches on a rule of this plugin for some file. */
 export async function usesPlugin({ root, configFile }: Target): Promise<boolean> {
   const eslint = new (eslintFor(root))({ cwd: root, overrideConfigFile: configFile });
-  for (const file of readTsconfigs(root).flatMap(({ sources }) => sources))
-    if ((await rulesOf(eslint, file)).size > 0) return true;
+  for (const file of sourcesUnder(root)) if ((await rulesOf(eslint, file)).size > 0) return true;
   return false;
 }
 

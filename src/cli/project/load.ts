@@ -10,7 +10,7 @@ import { sqlName } from "../../entities/entity";
 import type { RuleName } from "../../plugin";
 import { projectRoot, relativePath } from "../../policy/paths";
 import { type Settings, SettingsError, settingsIn } from "../../policy/settings";
-import { readTsconfigs } from "../../program/tsconfigs";
+import { sourcesUnder } from "../../program/tsconfigs";
 import { readIfThere } from "../../support/files";
 import { weakMemo } from "../../support/memo";
 import type { Flags } from "../arguments";
@@ -174,8 +174,8 @@ export async function loadProject(
   const inPrograms = new Set(rest.map(({ file }) => file));
   // A file of some tsconfig that ESLint never came across may write all the same.
   const met = new Set([...results.map(({ filePath }) => relativePath(root, filePath)), ...inPrograms]);
-  const listed = target.paths.length > 0 || needsRules ? [] : readTsconfigs(root).flatMap(({ sources }) => sources);
-  for (const source of new Set(listed)) {
+  const listed = target.paths.length > 0 || needsRules ? [] : sourcesUnder(root);
+  for (const source of listed) {
     const file = relativePath(root, source);
     if (!met.has(file) && !ESLINT_CONFIG.test(file))
       skipped.push({ file, text: readIfThere(source) ?? "", error: undefined });

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { relativePath } from "../../policy/paths";
-import { readTsconfigs } from "../../program/tsconfigs";
+import { sourcesUnder } from "../../program/tsconfigs";
 import { readIfThere } from "../../support/files";
 import type { LoadedProject } from "../project/load";
 import { counted } from "../terminal";
@@ -18,12 +18,12 @@ function workspaceAbove(folder: string): string | undefined {
 
 export function scopeNotes({ target: { root, paths }, files }: LoadedProject): string[] {
   const read = new Set(files.map(({ file }) => file));
-  const listed = paths.length > 0 ? readTsconfigs(root).flatMap(({ sources }) => sources) : [];
-  const others = new Set(listed.filter((file) => !read.has(relativePath(root, file))));
+  const listed = paths.length > 0 ? sourcesUnder(root) : [];
+  const others = listed.filter((file) => !read.has(relativePath(root, file)));
   const workspace = workspaceAbove(root);
   return [
-    others.size > 0 &&
-      `The paths leave out ${counted(others.size, "file")} of other programs, whose writes are not counted.`,
+    others.length > 0 &&
+      `The paths leave out ${counted(others.length, "file")} of other programs, whose writes are not counted.`,
     workspace !== undefined &&
       `Writes in the other packages of this workspace are not counted. To count them: write-once suggest --cwd ${relativePath(root, workspace)}`,
   ].filter((note) => note !== false);

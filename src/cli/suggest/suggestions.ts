@@ -191,6 +191,7 @@ export function survey(
       continue;
     }
     const unread = project.unread.filter((file) => evidence.family.some((each) => mentions(file, each.entity)));
+    const blindTo = [...blindSpots, ...keeperOf(project, entity)];
     for (const claim of claims) {
       const name = claim.field ? `${entity.name}.${claim.field.name}` : entity.name;
       const home = homes.of(subject, evidence.family, claim.field);
@@ -202,7 +203,7 @@ export function survey(
         home,
         evidence,
         unread,
-        blindSpots: [...blindSpots, ...keeperOf(project, entity)],
+        blindSpots: blindTo,
       });
     }
   }
